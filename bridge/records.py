@@ -1,0 +1,50 @@
+"""What goes into a simulation, and what it leaves beside SUMO's own outputs."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Backend = Literal["libsumo", "traci"]
+Levers = Literal["both", "speed", "signals"]
+
+
+@dataclass(frozen=True)
+class LoopOptions:
+    """How to run. sumo_arguments follow `-c CONFIG`, and name the outputs.
+
+    With until_last_bus the run ends when the last bus has finished, and otherwise where plain
+    SUMO would end it.
+    """
+
+    seed: int
+    interval_s: float = 150.0
+    levers: Levers = "both"
+    backend: Backend = "libsumo"
+    gui: bool = False
+    until_last_bus: bool = True
+    sumo_arguments: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Command:
+    """A row of commands.csv. The value is a speed in m/s or the seconds left of a phase."""
+
+    time: float
+    kind: Literal["speed", "release", "phase"]
+    target: str
+    lane: str
+    value: float
+    reason: str
+
+
+@dataclass
+class Outcome:
+    """tracks holds (time_s, metres along its course) for each bus, every few seconds."""
+
+    sumo_version: str = ""
+    end_s: float = 0.0
+    window_closed: bool = False
+    commands: list[Command] = field(default_factory=list)
+    decisions_s: list[float] = field(default_factory=list)
+    evaluations: list[int] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    tracks: dict[str, list[tuple[float, float]]] = field(default_factory=dict)

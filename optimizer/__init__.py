@@ -1,0 +1,1 @@
+"""Snapshot in, plan out. Pure: no SUMO and no files."""

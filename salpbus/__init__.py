@@ -1,0 +1,1 @@
+"""Bus speed guidance and signal priority in SUMO."""

@@ -1,0 +1,1 @@
+"""What is simulated: GTFS, our extra tables, demand and the built-in scenarios."""

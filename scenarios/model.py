@@ -1,0 +1,162 @@
+"""A scenario in memory. Times are seconds after the service day's midnight."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from scenarios.settings import Settings
+
+Source = Literal["observed", "fitted", "assumed"]
+LonLat = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Stop:
+    id: str
+    name: str
+    lon: float
+    lat: float
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """One sequence of stops, and the way between them."""
+
+    id: str
+    line_id: str
+    stop_ids: tuple[str, ...]
+    shape: tuple[LonLat, ...]
+    stop_along_m: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Line:
+    """One direction of a route. Its first pattern is the main one; the rest are variants."""
+
+    id: str
+    route_id: str
+    name: str
+    direction_id: int
+    patterns: tuple[Pattern, ...]
+
+
+@dataclass(frozen=True)
+class Trip:
+    """One departure, with a scheduled time at each stop of its pattern."""
+
+    id: str
+    pattern: Pattern
+    arrivals_s: tuple[float, ...]
+    departures_s: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A signalised junction on the lines that pass this point."""
+
+    id: str
+    lon: float
+    lat: float
+    source: Source = "assumed"
+
+
+@dataclass(frozen=True)
+class SignalProgram:
+    """A signal's timing from start_s until its next program starts.
+
+    The greens are east-west left, east-west through, north-south left and north-south through.
+    Without them the cycle is split in proportion to the car volumes.
+    """
+
+    signal_id: str
+    start_s: float
+    cycle_s: int
+    offset_s: int
+    greens_s: tuple[int, int, int, int] | None = None
+    source: Source = "assumed"
+
+
+@dataclass(frozen=True)
+class BusLane:
+    """A stretch, in metres along a line's main pattern. Without hours it is always reserved."""
+
+    line_id: str
+    from_m: float
+    to_m: float
+    hours_s: tuple[tuple[float, float], ...] = ()
+    min_kmh: float | None = None
+    max_kmh: float | None = None
+    source: Source = "assumed"
+
+
+@dataclass(frozen=True)
+class Demand:
+    """People who come to a stop for a line, and the share of the load that gets off there."""
+
+    line_id: str
+    stop_id: str
+    start_s: float
+    end_s: float
+    arrivals_per_h: float
+    alighting_share: float
+    source: Source = "assumed"
+
+
+@dataclass(frozen=True)
+class CarVolume:
+    """Cars on each arm of the buses' road and of the cross street. No signal_id: everywhere."""
+
+    signal_id: str | None
+    start_s: float
+    end_s: float
+    main_per_h: float
+    cross_per_h: float
+    source: Source = "assumed"
+
+
+@dataclass(frozen=True)
+class RunningSpeed:
+    """How fast traffic lets buses cruise on the mixed lanes between two stops.
+
+    Signal delay and dwell come on top. The spread is a coefficient of variation between trips.
+    """
+
+    line_id: str
+    from_stop_id: str
+    to_stop_id: str
+    start_s: float
+    end_s: float
+    speed_kmh: float
+    spread: float
+    source: Source = "fitted"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One service day. Trips are in order of departure, with frequencies spelt out."""
+
+    name: str
+    date: datetime.date
+    timezone: str
+    settings: Settings
+    stops: Mapping[str, Stop]
+    lines: tuple[Line, ...]
+    trips: tuple[Trip, ...]
+    signals: tuple[Signal, ...] = ()
+    programs: tuple[SignalProgram, ...] = ()
+    bus_lanes: tuple[BusLane, ...] = ()
+    demand: tuple[Demand, ...] = ()
+    car_volumes: tuple[CarVolume, ...] = ()
+    running_speeds: tuple[RunningSpeed, ...] = ()
+    network_file: Path | None = None
+
+    def trips_between(self, begin_s: float | None, end_s: float | None) -> tuple[Trip, ...]:
+        """The trips that depart from begin_s to end_s, both included."""
+        return tuple(
+            trip
+            for trip in self.trips
+            if (begin_s is None or trip.departures_s[0] >= begin_s)
+            and (end_s is None or trip.departures_s[0] <= end_s)
+        )

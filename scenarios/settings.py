@@ -1,0 +1,75 @@
+"""The content of scenario.toml: one class for each of its sections."""
+
+import datetime
+
+from pydantic import BaseModel, ConfigDict, Field
+
+FORMAT = 1
+
+
+class Section(BaseModel):
+    """Refuses misspelt keys, which would otherwise leave a default in force unnoticed."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Vehicle(Section):
+    capacity: int = Field(150, ge=1, le=1000)
+    length_m: float = Field(18.0, ge=4, le=40)
+    acceleration_mps2: float = Field(1.2, ge=0.3, le=4)
+    deceleration_mps2: float = Field(4.0, ge=1, le=7)
+
+
+class Dwell(Section):
+    """A stop lasts fixed_s + per_passenger_s x max(boarding, alighting)."""
+
+    per_passenger_s: float = Field(2.0, ge=0, le=30)
+    fixed_s: float = Field(0.0, ge=0, le=300)
+
+
+class Speed(Section):
+    """Bus speeds on a bus lane, and the speed limit of the mixed lanes."""
+
+    unguided_kmh: float = Field(40.0, ge=5, le=130)
+    min_kmh: float = Field(25.0, ge=5, le=130)
+    max_kmh: float = Field(50.0, ge=5, le=130)
+    mixed_limit_kmh: float = Field(50.0, ge=5, le=130)
+
+
+class SignalLimits(Section):
+    cycle_s: int = Field(150, ge=20, le=600)
+    yellow_s: int = Field(3, ge=1, le=10)
+    min_green_s: int = Field(10, ge=1, le=120)
+    max_red_s: int = Field(137, ge=10, le=600)
+
+
+class Roads(Section):
+    """Lanes in each direction, and the shares of the cars that turn at a signal."""
+
+    mixed_lanes: int = Field(2, ge=1, le=6)
+    cross_lanes: int = Field(2, ge=1, le=6)
+    left_turn_share: float = Field(0.2, ge=0, le=0.5)
+    right_turn_share: float = Field(0.1, ge=0, le=0.5)
+
+
+class Dispatch(Section):
+    """How irregularly buses leave the terminus."""
+
+    spread_s: float = Field(0.0, ge=0, le=1800)
+
+
+class Settings(Section):
+    format: int = FORMAT
+    name: str = ""
+    description: str = ""
+    date: datetime.date | None = None
+    # A SUMO network in the scenario folder to run on, in place of built corridors.
+    network: str | None = None
+    # What is observed and what is assumed where no table row can say so, by topic.
+    sources: dict[str, str] = {}
+    vehicle: Vehicle = Vehicle()
+    dwell: Dwell = Dwell()
+    speed: Speed = Speed()
+    signals: SignalLimits = SignalLimits()
+    roads: Roads = Roads()
+    dispatch: Dispatch = Dispatch()

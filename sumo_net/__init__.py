@@ -1,0 +1,1 @@
+"""SUMO's files: building them, and reading its inputs and outputs."""

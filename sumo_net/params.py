@@ -1,0 +1,56 @@
+"""The <param> keys that carry what SUMO has no attribute for.
+
+The builder writes them and users may add them; every one is optional.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+# On a bus's vType.
+DWELL_PER_PASSENGER = "salpbus.dwell_per_passenger_s"
+DWELL_FIXED = "salpbus.dwell_fixed_s"
+
+# On a bus. Section speeds cap it on mixed lanes: one for the way to each stop, 0 for no cap.
+TRIP_ID = "salpbus.trip_id"
+SCHEDULED_DEPARTURE = "salpbus.scheduled_departure_s"
+SECTION_SPEEDS = "salpbus.section_speeds_mps"
+USUAL_SECTION_SPEEDS = "salpbus.usual_section_speeds_mps"
+
+# On a bus lane.
+MIN_SPEED = "salpbus.min_speed_mps"
+MAX_SPEED = "salpbus.max_speed_mps"
+
+# On a busStop. The last two are profiles, and their keys end in "." and the bus's `line`.
+STOP_ID = "salpbus.stop_id"
+ARRIVALS = "salpbus.arrivals_per_h"
+ALIGHTING_SHARE = "salpbus.alighting_share"
+
+# On a tlLogic. The last two are profiles, and their keys end in "." and a green phase's index:
+# all the cars that the phase serves, and those on its busiest lane.
+MIN_GREEN = "salpbus.min_green_s"
+MAX_RED = "salpbus.max_red_s"
+CARS = "salpbus.cars_per_h"
+LANE_CARS = "salpbus.lane_cars_per_h"
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A value that changes in steps over the day, zero before the first: "21600:40 25200:80"."""
+
+    starts_s: tuple[float, ...]
+    values: tuple[float, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Profile":
+        """Read "start:value" pairs; a bare number holds all day. Raises ValueError."""
+        pairs = (word.rpartition(":") for word in text.split())
+        steps = sorted((float(start or 0), float(value)) for start, _, value in pairs)
+        return cls(tuple(start for start, _ in steps), tuple(value for _, value in steps))
+
+    def at(self, time_s: float) -> float:
+        index = bisect_right(self.starts_s, time_s)
+        return self.values[index - 1] if index else 0.0
+
+    def __str__(self) -> str:
+        steps = zip(self.starts_s, self.values, strict=True)
+        return " ".join(f"{start:.0f}:{value:.6g}" for start, value in steps)
