@@ -1,0 +1,49 @@
+"""Controllers by name."""
+
+import importlib
+
+from optimizer.objective import OBJECTIVES
+from optimizer.plan import Controller
+from optimizer.rules import HeadwayRule, PriorityRule
+
+SEARCH_NAMES = ("tssa", "ssa", "mbga", "shc")
+CONTROLLER_NAMES = ("none", *SEARCH_NAMES, "headway", "priority")
+
+
+def make_controller(
+    name: str, *, objective: str = "passenger", evaluations: int = 20_000, seed: int
+) -> Controller | None:
+    """A new controller, or None for "none". Raises ValueError with a message for the user."""
+    if name in SEARCH_NAMES:
+        if objective not in OBJECTIVES:
+            raise ValueError(f"unknown objective {objective!r}: choose {' or '.join(OBJECTIVES)}")
+        if evaluations < 1:
+            raise ValueError(f"a search needs at least 1 evaluation, not {evaluations}")
+        # numba takes a second to load, and only the searches need it.
+        from optimizer.planner import Planner
+
+        search = getattr(importlib.import_module(f"optimizer.{name}"), name)
+        return Planner(search, OBJECTIVES[objective], evaluations, seed)
+    if name == "none":
+        return None
+    if name == "headway":
+        return HeadwayRule()
+    if name == "priority":
+        return PriorityRule()
+    if ":" in name:
+        return _make_own(name)
+    raise ValueError(
+        f"unknown controller {name!r}: choose {', '.join(CONTROLLER_NAMES)} or module:Class"
+    )
+
+
+def _make_own(name: str) -> Controller:
+    module_name, _, class_name = name.partition(":")
+    try:
+        controller: Controller = getattr(importlib.import_module(module_name), class_name)()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise ValueError(f"cannot make the controller {name!r}: {cause}") from error
+    if not callable(getattr(controller, "decide", None)):
+        raise ValueError(f"the controller {name!r} has no method decide(snapshot)")
+    return controller
