@@ -12,7 +12,8 @@ class LoopOptions:
     """How to run. sumo_arguments follow `-c CONFIG`, and name the outputs.
 
     With until_last_bus the run ends when the last bus has finished, and otherwise where plain
-    SUMO would end it.
+    SUMO would end it. With cars_due_by_s it also lasts until every vehicle that was due by then
+    has arrived, so that paired runs count the same cars.
     """
 
     seed: int
@@ -21,6 +22,7 @@ class LoopOptions:
     backend: Backend = "libsumo"
     gui: bool = False
     until_last_bus: bool = True
+    cars_due_by_s: float | None = None
     sumo_arguments: tuple[str, ...] = ()
 
 
