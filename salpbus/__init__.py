@@ -1,1 +1,53 @@
-"""Bus speed guidance and signal priority in SUMO."""
+"""Bus speed guidance and signal priority in SUMO.
+
+>>> import salpbus
+>>> result = salpbus.run("beijing-f1", begin="07:00", end="09:00", traffic="speeds")
+>>> result.metrics["excess_wait_s"]
+
+Each name is imported when it is first used, so that importing salpbus costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from salpbus.comparing import compare as compare
+    from salpbus.demonstration import demo as demo
+    from salpbus.feeds import import_gtfs as import_gtfs
+    from salpbus.feeds import list_scenarios as list_scenarios
+    from salpbus.reporting import report as report
+    from salpbus.results import BatchResult as BatchResult
+    from salpbus.results import DemoResult as DemoResult
+    from salpbus.results import ImportResult as ImportResult
+    from salpbus.results import RunResult as RunResult
+    from salpbus.running import build as build
+    from salpbus.running import run as run
+    from scenarios.errors import InputError as InputError
+    from sumo_net.errors import SumoError as SumoError
+
+    __version__: str
+
+_EXPORTS = {
+    "salpbus.comparing": ("compare",),
+    "salpbus.demonstration": ("demo",),
+    "salpbus.feeds": ("import_gtfs", "list_scenarios"),
+    "salpbus.reporting": ("report",),
+    "salpbus.results": ("BatchResult", "DemoResult", "ImportResult", "RunResult"),
+    "salpbus.running": ("build", "run"),
+    "scenarios.errors": ("InputError",),
+    "sumo_net.errors": ("SumoError",),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = list(_HOMES)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("salpbus")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'salpbus' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

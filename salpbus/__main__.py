@@ -1,0 +1,3 @@
+from salpbus.cli import main
+
+main()

@@ -1,0 +1,264 @@
+"""The command line: a thin layer over the calls that `import salpbus` gives."""
+
+import errno
+import io
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Literal, NoReturn
+
+import typer
+from typer import Argument, Option
+
+import salpbus
+from optimizer.catalog import CONTROLLER_NAMES
+from salpbus import options, terminal
+from scenarios.errors import InputError
+from sumo_net.errors import SumoError
+
+app = typer.Typer(
+    help="Bus speed guidance and signal priority in SUMO: what passengers gain and what cars pay.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+SCENARIO_HELP = "A built-in name, a scenario folder or a .sumocfg."
+CONTROLLERS_HELP = f"{', '.join(CONTROLLER_NAMES)}, or module:Class for your own."
+
+Scenario = Annotated[str, Argument(metavar="SCENARIO", help=SCENARIO_HELP)]
+Objective = Annotated[
+    options.Objective,
+    Option(help="What a search minimises: waiting, riding and car delay, or waiting alone."),
+]
+Levers = Annotated[options.Levers, Option(help="What the controller may move.")]
+Seed = Annotated[int, Option(metavar="N", help="Fixes the passengers, cars and disturbances.")]
+Begin = Annotated[
+    str | None, Option(metavar="HH:MM", help="The earliest departure; for a .sumocfg, its begin.")
+]
+End = Annotated[
+    str | None, Option(metavar="HH:MM", help="The latest departure; for a .sumocfg, its end.")
+]
+Demand = Annotated[float, Option(metavar="RHO", help="A factor on the passenger arrivals.")]
+Traffic = Annotated[
+    options.Traffic,
+    Option(help="Simulate every car, or give mixed lanes varying speeds, which is far faster."),
+]
+Interval = Annotated[float, Option(metavar="S", help="Seconds between decisions.")]
+Evaluations = Annotated[int, Option(metavar="N", help="Candidates tried for each decision.")]
+Backend = Annotated[options.Backend, Option(help="How SUMO is driven.")]
+Gui = Annotated[bool, Option("--gui", help="Watch the run in sumo-gui.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Where to write; by default a folder under runs/.")
+]
+NewOut = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"salpbus {salpbus.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def scenarios() -> None:
+    """List the built-in scenarios."""
+    terminal.show_scenarios(salpbus.list_scenarios())
+
+
+@app.command()
+def demo(gui: Gui = False, out: Out = None) -> None:
+    """Run Beijing line 601 with and without control, and compare."""
+    result = salpbus.demo(gui=gui, out=out, progress=True)
+    terminal.show_runs([result.uncontrolled, result.controlled], result.report)
+
+
+@app.command()
+def build(
+    scenario: Scenario,
+    out: NewOut,
+    seed: Seed = options.SEED,
+    begin: Begin = None,
+    end: End = None,
+    demand: Demand = 1.0,
+    traffic: Traffic = "cars",
+) -> None:
+    """Write a scenario's SUMO files, for plain sumo or sumo-gui."""
+    config = salpbus.build(
+        scenario, out=out, seed=seed, begin=begin, end=end, demand=demand, traffic=traffic
+    )
+    terminal.say(f"Configuration: {config}")
+
+
+@app.command()
+def run(
+    scenario: Scenario,
+    controller: Annotated[
+        str, Option(metavar="NAME", help=CONTROLLERS_HELP)
+    ] = options.DEFAULT_CONTROLLER,
+    objective: Objective = "passenger",
+    levers: Levers = "both",
+    seed: Seed = options.SEED,
+    begin: Begin = None,
+    end: End = None,
+    demand: Demand = 1.0,
+    traffic: Traffic = "cars",
+    interval: Interval = options.INTERVAL_S,
+    evaluations: Evaluations = options.EVALUATIONS,
+    backend: Backend = "libsumo",
+    gui: Gui = False,
+    out: Out = None,
+) -> None:
+    """Simulate one scenario under one controller."""
+    result = salpbus.run(
+        scenario,
+        controller=controller,
+        objective=objective,
+        levers=levers,
+        seed=seed,
+        begin=begin,
+        end=end,
+        demand=demand,
+        traffic=traffic,
+        interval=interval,
+        evaluations=evaluations,
+        backend=backend,
+        gui=gui,
+        out=out,
+        progress=True,
+    )
+    terminal.show_runs([result], result.report)
+
+
+@app.command()
+def compare(
+    scenarios: Annotated[list[str], Argument(metavar="SCENARIO...", help=SCENARIO_HELP)],
+    controllers: Annotated[str, Option(metavar="A,B", help=CONTROLLERS_HELP)],
+    seeds: Annotated[int, Option(metavar="COUNT", help="How many paired seeds.")] = options.SEEDS,
+    first_seed: Annotated[int, Option(metavar="N", help="The first of them.")] = options.SEED,
+    demand: Annotated[str, Option(metavar="R1,R2", help="Factors on passenger arrivals.")] = "1.0",
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Runs at a time; by default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to use, not this machine.")
+    ] = None,
+    keep_runs: Annotated[
+        bool, Option("--keep-runs", help="Keep each run's whole folder, with SUMO's outputs.")
+    ] = False,
+    objective: Objective = "passenger",
+    levers: Levers = "both",
+    begin: Begin = None,
+    end: End = None,
+    traffic: Traffic = "cars",
+    interval: Interval = options.INTERVAL_S,
+    evaluations: Evaluations = options.EVALUATIONS,
+    backend: Backend = "libsumo",
+    out: Out = None,
+) -> None:
+    """Compare controllers over many seeds. Repeat the command to resume."""
+    result = salpbus.compare(
+        scenarios,
+        controllers=_split(controllers),
+        seeds=seeds,
+        first_seed=first_seed,
+        demand=_numbers("demand", demand),
+        jobs=jobs,
+        scheduler=scheduler,
+        keep_runs=keep_runs,
+        objective=objective,
+        levers=levers,
+        begin=begin,
+        end=end,
+        traffic=traffic,
+        interval=interval,
+        evaluations=evaluations,
+        backend=backend,
+        out=out,
+        progress=True,
+    )
+    terminal.show_batch(result)
+    if result.failures:
+        _fail(f"Failed runs: {len(result.failures)}. Repeat the command to try them again.", 1)
+
+
+@app.command()
+def import_gtfs(
+    feed: Annotated[Path, Argument(metavar="FEED", help="A GTFS zip or folder.")],
+    routes: Annotated[str, Option(metavar="A,B", help="Short names or ids of the routes.")],
+    out: NewOut,
+    date: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="The service day; by default a typical one.")
+    ] = None,
+    net: Annotated[
+        Path | None, Option(metavar="FILE", help="A SUMO network to match the routes onto.")
+    ] = None,
+    datum: Annotated[
+        Literal["wgs84", "gcj02", "bd09"], Option(help="What the feed's coordinates are in.")
+    ] = "wgs84",
+) -> None:
+    """Make a scenario folder from routes of a GTFS feed."""
+    result = salpbus.import_gtfs(
+        feed, routes=_split(routes), out=out, date=date, net=net, datum=datum
+    )
+    terminal.warn(result.warnings)
+    terminal.say(
+        f"Wrote {result.folder}: {result.lines} lines, {result.stops} stops, {result.trips} trips."
+    )
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A run, demo or batch folder.")],
+) -> None:
+    """Write a folder's report.html again."""
+    terminal.say(f"Report: {salpbus.report(folder)}")
+
+
+def main() -> None:
+    """Run a command. The status is 0 on success, 2 on bad input and 1 otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="salpbus")
+    except SystemExit as ending:
+        if ending.code == 128 + signal.SIGINT:  # How typer reports a KeyboardInterrupt.
+            _fail("Stopped before the end.", 1)
+        raise
+    except InputError as error:
+        _fail(f"Error: {error}", 2)
+    except SumoError as error:
+        _fail(f"Error: {error}", 1)
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        advice = " Free some disk space, or choose another --out." if is_full else ""
+        _fail(f"Error: {error}.{advice}", 1)
+
+
+def _split(text: str) -> list[str]:
+    return [word.strip() for word in text.replace("，", ",").split(",") if word.strip()]
+
+
+def _numbers(option: str, text: str) -> list[float]:
+    try:
+        return [float(word) for word in _split(text)]
+    except ValueError:
+        raise InputError(f"--{option} takes numbers such as 0.6,1.0, not {text!r}.") from None
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    terminal.say(message, style="red", stderr=True)
+    sys.exit(status)

@@ -1,0 +1,174 @@
+"""Output folders: never someone else's, never shared by two writers, never half written."""
+
+import datetime
+import itertools
+import json
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Literal
+
+import locket
+
+from scenarios.errors import InputError
+from sumo_net.errors import SumoError
+
+FORMAT = 1
+Kind = Literal["run", "demo", "batch", "build", "scenario"]
+# The file that says what a folder holds. It is there only while the rest is complete.
+INDEX_FILES = {"run": "summary.json", "demo": "demo.json", "batch": "batch.json"}
+
+_UNFINISHED = "unfinished"
+_DESKTOP_DEBRIS = {".DS_Store", "Thumbs.db", "desktop.ini"}
+
+
+def new_run_folder(*words: str) -> Path:
+    """Make a new folder under runs/, named after the words and the time."""
+    stem = safe_name(*words, f"{datetime.datetime.now():%Y%m%d-%H%M%S}")
+    _make_folder(Path("runs"))
+    for number in itertools.count(1):
+        folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
+        with suppress(FileExistsError):
+            folder.mkdir()
+            break
+    return folder
+
+
+def safe_name(*words: str) -> str:
+    return "-".join(re.sub(r"[^\w.]+", "-", word).strip("-.")[:40] for word in words)
+
+
+@contextmanager
+def claimed(out: Path, kind: Kind, inputs: Iterable[Path] = ()) -> Iterator[None]:
+    """Hold out for this process alone. It must be new, empty, or ours and of the same kind."""
+    marker = out / f".salpbus-{kind}"
+    for path in inputs:
+        if path.resolve().is_relative_to(out.resolve()):
+            raise InputError(f"{path} is an input and lies in {out}. Choose another --out.")
+    is_new = not out.exists()
+    _make_folder(out)
+    _refuse_foreign(out, marker)
+    lock = locket.lock_file(str(marker), timeout=0)
+    try:
+        lock.acquire()
+    except locket.LockError:
+        raise InputError(
+            f"Another salpbus is writing to {out}. Wait for it, or choose another --out."
+        ) from None
+    except PermissionError:
+        raise InputError(f"{out} is not writable. Choose another --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+        with suppress(OSError):
+            # A scenario is the user's to edit, so it is never ours to replace.
+            left = _entries(out) - {marker.name}
+            if not left or (kind == "scenario" and _UNFINISHED not in left):
+                marker.unlink()
+            if not left and is_new:
+                out.rmdir()
+
+
+@contextmanager
+def staged(out: Path, kind: Kind, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Give an empty folder whose content moves into out if all goes well.
+
+    An earlier result stays whole until then, and files that users added are left alone. When SUMO
+    fails, the unfinished folder is kept for its log.
+    """
+    with claimed(out, kind, inputs):
+        work = _work_folder(out)
+        try:
+            yield work
+            publish(work, out)
+        except SumoError:
+            if not any(work.rglob("*.log")):
+                shutil.rmtree(work, ignore_errors=True)
+            raise
+        except BaseException:
+            shutil.rmtree(work, ignore_errors=True)
+            raise
+
+
+def publish(work: Path, out: Path) -> None:
+    """Move what work holds into out, the index file last, and remove work."""
+    entries = sorted(work.iterdir(), key=lambda entry: entry.name in INDEX_FILES.values())
+    for entry in reversed(entries):
+        if (out / entry.name).is_dir():
+            shutil.rmtree(out / entry.name)
+        else:
+            (out / entry.name).unlink(missing_ok=True)
+    for entry in entries:
+        shutil.move(entry, out / entry.name)
+    work.rmdir()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a draft to write, which takes the place of path only once it is whole."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    text = json.dumps({"format": FORMAT, **content}, indent=2, ensure_ascii=False, allow_nan=False)
+    with replacing(path) as draft:
+        draft.write_text(text + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Read one of our JSON files, refusing a damaged one and a newer format."""
+    try:
+        content: dict[str, Any] = json.loads(path.read_bytes())
+        is_newer = content["format"] > FORMAT
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing.") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or salpbus did not write it.") from None
+    if is_newer:
+        raise InputError(
+            f"{path} has format {content['format']}, and this salpbus reads up to {FORMAT}. "
+            "Upgrade salpbus."
+        )
+    return content
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"A file is in the way of {folder}. Choose another --out.") from None
+    except PermissionError:
+        raise InputError(f"No permission to make {folder}. Choose another --out.") from None
+
+
+def _entries(folder: Path) -> set[str]:
+    return {entry.name for entry in folder.iterdir()} - _DESKTOP_DEBRIS
+
+
+def _refuse_foreign(out: Path, marker: Path) -> None:
+    entries = _entries(out)
+    if entries and marker.name not in entries:
+        raise InputError(
+            f"{out} already holds other files, such as {max(entries)}. "
+            "Choose a new or empty folder for --out."
+        )
+
+
+def _work_folder(out: Path) -> Path:
+    work = out.resolve() / _UNFINISHED
+    # In a file name SUMO reads a comma as a list, a colon as a port, and % and ${ as escapes.
+    if re.search(r"[,:%]|\$\{", str(work).removeprefix(work.drive)):
+        return Path(tempfile.mkdtemp(prefix="salpbus-"))
+    shutil.rmtree(work, ignore_errors=True)
+    work.mkdir()
+    return work

@@ -1,0 +1,22 @@
+// Draws each chart once it is shown, so that a report of many lines opens at once.
+function drawCharts() {
+  for (const chart of document.querySelectorAll(".chart:not(.js-plotly-plot)")) {
+    if (!chart.checkVisibility?.() && chart.closest("[hidden], details:not([open])")) continue;
+    const figure = JSON.parse(chart.querySelector("script").textContent);
+    Plotly.newPlot(chart, figure.data, figure.layout, {
+      responsive: true,
+      displaylogo: false,
+      modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+    });
+  }
+}
+
+// A <select data-shows="ID"> shows one child of that element at a time.
+for (const menu of document.querySelectorAll("select[data-shows]")) {
+  const panels = [...document.getElementById(menu.dataset.shows).children];
+  const show = () => panels.forEach((panel, index) => (panel.hidden = index !== menu.selectedIndex));
+  menu.addEventListener("change", () => (show(), drawCharts()));
+  show();
+}
+document.addEventListener("toggle", drawCharts, true);
+drawCharts();

@@ -1,0 +1,52 @@
+"""What the command line prints at the end."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from salpbus.results import RunResult
+from salpbus.wording import METRICS, NO_CARS
+
+
+def say(text: str = "", *, style: str | None = None, stderr: bool = False) -> None:
+    _console(stderr).print(text, style=style, soft_wrap=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", style="yellow", stderr=True)
+
+
+def show_scenarios(descriptions: Mapping[str, str]) -> None:
+    table = Table(box=None, show_header=False, pad_edge=False)
+    table.add_column(style="bold", no_wrap=True)
+    for name, description in descriptions.items():
+        table.add_row(name, description)
+    _console().print(table)
+
+
+def show_runs(runs: Sequence[RunResult], report: Path) -> None:
+    """The metrics of one run, or of two with the change from the first to the second."""
+    table = Table(runs[0].settings["scenario"], box=box.SIMPLE_HEAD)
+    for heading in [run.settings["controller"] for run in runs] + ["change"] * (len(runs) - 1):
+        table.add_column(heading, justify="right")
+    for metric in METRICS.values():
+        values = [run.metrics[metric.key] for run in runs]
+        if any(value is not None for value in values):
+            changes = [metric.show_change(values[0], value) for value in values[1:]]
+            table.add_row(metric.label, *map(metric.show, values), *changes)
+    _console().print(table)
+    if runs[0].metrics["car_delay_s"] is None and runs[0].metrics["person_cost_h"] is not None:
+        say(NO_CARS)
+    for run in runs:
+        prefix = f"{run.settings['controller']}: " if len(runs) > 1 else ""
+        warn(prefix + warning for warning in run.warnings)
+    say(f"Report: {report}")
+
+
+def _console(stderr: bool = False) -> Console:
+    # Users' text is printed as it is, never read as markup.
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
