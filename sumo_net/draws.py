@@ -1,0 +1,21 @@
+"""Random numbers that depend on the seed and on what they are for, and on nothing else."""
+
+import math
+import zlib
+
+import numpy as np
+
+from scenarios.geometry import Floats
+
+
+def generator(seed: int, *purpose: str) -> np.random.Generator:
+    return np.random.default_rng([seed, *(zlib.crc32(word.encode()) for word in purpose)])
+
+
+def correlated_normals(random: np.random.Generator, count: int, correlation: float) -> Floats:
+    """Standard normal values, each correlated with the one before."""
+    values = random.standard_normal(count)
+    for index in range(1, count):
+        values[index] *= math.sqrt(1 - correlation**2)
+        values[index] += correlation * values[index - 1]
+    return values
