@@ -36,6 +36,8 @@ class BusStop:
     point: Point
     arrivals_per_h: Mapping[str, Profile]
     alighting_share: Mapping[str, Profile]
+    # True for a <stop> on a bare lane. SUMO knows no busStop by this id, and nobody waits there.
+    is_roadside: bool = False
 
 
 @dataclass(frozen=True)

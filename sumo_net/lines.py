@@ -1,0 +1,68 @@
+"""Sorts buses into lines: those that follow each other in one direction."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+
+from sumo_net.inventory import BusStop, BusTrip
+
+Stops = tuple[str, ...]
+
+
+def name_lines(trips: Sequence[BusTrip], stops: Mapping[str, BusStop]) -> list[BusTrip]:
+    """Buses with one `line` are split by direction; those with none are grouped by their stops."""
+    patterns: dict[str, dict[Stops, list[BusTrip]]] = defaultdict(lambda: defaultdict(list))
+    for trip in trips:
+        patterns[trip.sumo_line][trip.course.stop_ids].append(trip)
+    names: dict[tuple[str, Stops], str] = {}
+    taken: set[str] = set()
+    # Stated names go first, so that a made-up one never displaces them.
+    for sumo_line, buses in sorted(patterns.items(), key=lambda item: not item[0]):
+        groups = _directions(buses) if sumo_line else [[pattern] for pattern in buses]
+        for group in groups:
+            name = sumo_line or _name_from_ids(buses[group[0]])
+            if sumo_line and len(groups) > 1:
+                name = f"{name} to {stops[group[0][-1]].name}"
+            name = _unused(name, taken)
+            names.update({(sumo_line, pattern): name for pattern in group})
+    return [replace(trip, line=names[trip.sumo_line, trip.course.stop_ids]) for trip in trips]
+
+
+def _directions(buses: Mapping[Stops, list[BusTrip]]) -> list[list[Stops]]:
+    """Each group starts with its longest pattern; short turns and branches join it."""
+    groups: list[list[Stops]] = []
+    for pattern in sorted(buses, key=lambda stops: (-len(set(stops)), -len(buses[stops]))):
+        shared = [max(_shared_stops(pattern, other) for other in group) for group in groups]
+        if any(shared):
+            groups[shared.index(max(shared))].append(pattern)
+        else:
+            groups.append([pattern])
+    return groups
+
+
+def _shared_stops(short: Stops, long: Stops) -> int:
+    """How many stops both serve in the same order; 0 where that is only a shared terminus."""
+    a, b = list(dict.fromkeys(short)), list(dict.fromkeys(long))
+    blocks = SequenceMatcher(None, a, b, autojunk=False).get_matching_blocks()
+    count = sum(block.size for block in blocks)
+    if len(set(a) & set(b)) >= 2 * count or count < min(2, len(a)):
+        return 0
+    turns_round = a[0] in b[-count:] and a[-1] not in b or a[-1] in b[:count] and a[0] not in b
+    return 0 if turns_round and 2 * count <= len(a) else count
+
+
+def _name_from_ids(trips: Sequence[BusTrip]) -> str:
+    """ "bus_14" for bus_14_0, bus_14_1 and so on."""
+    stems = Counter(re.sub(r"[._#:-]\d+$", "", trip.id) or trip.id for trip in trips)
+    return stems.most_common(1)[0][0]
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    unused, count = name, 1
+    while unused in taken:
+        count += 1
+        unused = f"{name} ({count})"
+    taken.add(unused)
+    return unused
