@@ -8,9 +8,11 @@ from urllib.parse import unquote
 
 from scenarios.errors import InputError
 from sumo_net import install
+from sumo_net.unpacking import pieces
 from sumo_net.xmlfiles import Element, elements, fault, parse_time, text
 
 MAX_INCLUDE_DEPTH = 8
+STAGED_MARK = "<!-- Staged by salpbus from "
 
 _SYNONYMS = {
     "n": "net-file",
@@ -30,6 +32,8 @@ class Configuration:
 
     path: Path
     options: Mapping[str, Element]
+    # For messages: the user's own name for it, which a staged copy remembers.
+    name: str
 
     @classmethod
     def read(cls, path: Path) -> "Configuration":
@@ -40,7 +44,7 @@ class Configuration:
             for option in section.iter("*")
             if _written(option)
         }
-        config = cls(path, options)
+        config = cls(path, options, _source_name(path))
         if not config.value("net-file"):
             raise InputError(f"{path.name}: names no <net-file>. Is it a SUMO configuration?")
         if config.is_on("mesosim"):
@@ -99,6 +103,11 @@ def with_includes(path: Path, *tags: str, depth: int = 0) -> Iterator[tuple[Elem
             yield from with_includes(included, *tags, depth=depth + 1)
         else:
             yield element, path
+
+
+def _source_name(path: Path) -> str:
+    marked = re.search(rf"{STAGED_MARK}(\S+)", next(pieces(path)).decode())
+    return unquote(marked[1]) if marked else path.name
 
 
 def _written(option: Element) -> str:

@@ -69,24 +69,10 @@ class Tracer:
         return path[::-1]
 
     def _onward(self, edge_id: str, vehicle_class: str) -> Iterator[tuple[str, float]]:
-        for link in self._links(edge_id, vehicle_class):
-            lanes = [*self._network.inside(link), self._target(link)]
+        for link in self._network.open_links(edge_id, vehicle_class):
+            lanes = [*self._network.inside(link), self._network.target(link)]
             driving_s = sum(lane.length_m / lane.speed_mps for lane in lanes)
             yield link.to_edge_id, driving_s + _MINOR_LINK_S * link.is_minor
-
-    def _links(self, edge_id: str, vehicle_class: str) -> list[Link]:
-        lanes = self._network.edges[edge_id]
-        return [
-            link
-            for link in self._network.links.get(edge_id, ())
-            if not link.to_edge_id.startswith(":")
-            and lanes[link.from_position].admits(vehicle_class)
-            and self._target(link).admits(vehicle_class)
-            and all(lane.admits(vehicle_class) for lane in self._network.inside(link))
-        ]
-
-    def _target(self, link: Link) -> Lane:
-        return self._network.edges[link.to_edge_id][link.to_position]
 
     def _require_edges(self, edge_ids: Sequence[str]) -> None:
         if not edge_ids:
@@ -162,7 +148,7 @@ class Tracer:
             usable = [lane for lane in lanes if lane.admits(vehicle_class)] or lanes
             exits = [
                 (plans[-1][link.to_position][0], link)
-                for link in self._links(edge_ids[index], vehicle_class)
+                for link in self._network.open_links(edge_ids[index], vehicle_class)
                 if plans and link.to_edge_id == edge_ids[index + 1]
             ]
             ways = []

@@ -45,7 +45,7 @@ def read_inventory(config: Path) -> Inventory:
     for bus in fleet.buses:
         reader.add(bus)
     if not reader.trips:
-        raise InputError(f"{config.name}: {_why_no_trips(fleet, reader)}")
+        raise InputError(f"{options.name}: {_why_no_trips(fleet, reader)}")
     signals = read_signals(network, additions, options)
     trips = sorted(reader.trips, key=lambda trip: trip.depart_s)
     return Inventory(

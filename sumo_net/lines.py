@@ -49,7 +49,7 @@ def _shared_stops(short: Stops, long: Stops) -> int:
     count = sum(block.size for block in blocks)
     if len(set(a) & set(b)) >= 2 * count or count < min(2, len(a)):
         return 0
-    turns_round = a[0] in b[-count:] and a[-1] not in b or a[-1] in b[:count] and a[0] not in b
+    turns_round = (a[0] in b[-count:] and a[-1] not in b) or (a[-1] in b[:count] and a[0] not in b)
     return 0 if turns_round and 2 * count <= len(a) else count
 
 

@@ -63,6 +63,8 @@ class Link(NamedTuple):
     signal_id: str | None
     link_index: int
     is_minor: bool
+    # SUMO's letter: s for straight on, l and r for turns, L and R for slight ones, t for a U-turn.
+    direction: str
 
 
 @dataclass
@@ -75,6 +77,22 @@ class Network:
     programs: list[Element] = field(default_factory=list)
     # For each signal, the lanes that end at its stop lines.
     approaches: dict[str, list[Lane]] = field(default_factory=lambda: defaultdict(list))
+    location: Element | None = None
+
+    def open_links(self, edge_id: str, vehicle_class: str) -> list[Link]:
+        """The links by which a class of vehicle may leave an edge for another."""
+        lanes = self.edges[edge_id]
+        return [
+            link
+            for link in self.links.get(edge_id, ())
+            if not link.to_edge_id.startswith(":")
+            and lanes[link.from_position].admits(vehicle_class)
+            and self.target(link).admits(vehicle_class)
+            and all(lane.admits(vehicle_class) for lane in self.inside(link))
+        ]
+
+    def target(self, link: Link) -> Lane:
+        return self.edges[link.to_edge_id][link.to_position]
 
     def inside(self, link: Link) -> list[Lane]:
         """The lanes by which a link crosses its junction."""
@@ -91,11 +109,13 @@ class Network:
 def read_network(paths: list[Path]) -> Network:
     network = Network()
     for path in paths:
-        for element in elements(path, "edge", "connection", "tlLogic"):
+        for element in elements(path, "edge", "connection", "tlLogic", "location"):
             if element.tag == "connection":
                 _add_link(network, element)
             elif element.tag == "edge":
                 _add_edge(network, element)
+            elif element.tag == "location":
+                network.location = element
             else:
                 network.programs.append(element)
     if not network.lanes:
@@ -150,6 +170,7 @@ def _add_link(network: Network, connection: Element) -> None:
             get("tl"),
             int(get("linkIndex", "-1")),
             get("state") in ("m", "=", "s", "w"),
+            get("dir", "s"),
         )
         lane, _ = network.edges[from_id][link.from_position], network.edges[to_id][link.to_position]
     except (ValueError, IndexError):

@@ -72,7 +72,7 @@ class TripReader:
         self._calls += buses * calls_each
         if len(self.trips) + buses > MAX_BUSES or self._calls > MAX_CALLS:
             raise InputError(
-                f"{self.config.path.name}: has over {MAX_BUSES:,} buses or {MAX_CALLS:,} calls "
+                f"{self.config.name}: has over {MAX_BUSES:,} buses or {MAX_CALLS:,} calls "
                 "at stops. Simulate a shorter time, with --begin and --end."
             )
 

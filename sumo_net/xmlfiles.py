@@ -1,8 +1,6 @@
 """The one reader of SUMO's XML: streamed, gzipped or not, and with no entities."""
 
-import gzip
 import math
-import zlib
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import TypeAlias
@@ -11,12 +9,10 @@ from urllib.parse import quote, unquote
 from lxml import etree
 
 from scenarios.errors import InputError
+from sumo_net.unpacking import MAX_ELEMENT_BYTES, pieces
 
 Element: TypeAlias = etree._Element
 
-MAX_BYTES = 4 * 2**30
-MAX_ELEMENT_BYTES = 128 * 2**20
-_CHUNK_BYTES = 2**16
 _TIME_UNITS_S = (1, 60, 3600, 86400)
 
 
@@ -30,7 +26,7 @@ def elements(path: Path, *tags: str) -> Iterator[Element]:
     root = None
     unfinished_bytes = 0
     try:
-        for chunk in chunks(path):
+        for chunk in pieces(path):
             parser.feed(chunk)
             for _, started in parser.read_events():
                 root = started if root is None else root
@@ -51,13 +47,13 @@ def elements(path: Path, *tags: str) -> Iterator[Element]:
 
 def root_of(path: Path) -> Element:
     """The root, for its tag and attributes. Refuses a DTD, through which SUMO would read files."""
-    parser = _parser(path, None)
+    parser, read_bytes = _parser(path, None), 0
     try:
-        for count, chunk in enumerate(chunks(path)):
+        for chunk in pieces(path):
             parser.feed(chunk)
             for _, root in parser.read_events():
                 return _without_dtd(path, root)
-            if count * _CHUNK_BYTES > MAX_ELEMENT_BYTES:
+            if (read_bytes := read_bytes + len(chunk)) > MAX_ELEMENT_BYTES:
                 break
         return _without_dtd(path, parser.close())
     except etree.XMLSyntaxError as error:
@@ -67,40 +63,9 @@ def root_of(path: Path) -> Element:
 
 
 def mentions(path: Path, words: Collection[str]) -> bool:
-    """Whether any of the words may be in the file. Far quicker than parsing it."""
-    if not all(word.isascii() for word in words):
-        return True
+    """Whether any of the words is in the file. Far quicker than parsing it."""
     needles = [word.encode() for word in words]
-    overlap = max(map(len, needles))
-    tail = b""
-    for chunk in chunks(path):
-        text = tail + chunk
-        # A zero byte means UTF-16, in which the words are spelt otherwise.
-        if b"\0" in text or any(needle in text for needle in needles):
-            return True
-        tail = text[-overlap:]
-    return False
-
-
-def chunks(path: Path) -> Iterator[bytes]:
-    """A file's bytes, unpacked if it is gzipped, whatever its name."""
-    require_file(path)
-    try:
-        with path.open("rb") as raw:
-            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            while chunk := stream.read(_CHUNK_BYTES):
-                if stream.tell() > MAX_BYTES:
-                    raise InputError(f"{path.name}: unpacks to over {MAX_BYTES >> 30} GB")
-                yield chunk
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: cannot be read: {error}") from None
-
-
-def require_file(path: Path) -> None:
-    if not path.is_file():
-        raise InputError(f"{path}: no such file")
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"{path}: is over {MAX_BYTES >> 30} GB")
+    return any(needle in piece for piece in pieces(path) for needle in needles)
 
 
 def fault(element: Element, cause: str) -> InputError:
