@@ -10,7 +10,20 @@ Each name is imported when it is first used, so that importing salpbus costs not
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from salpbus.shadowing import refuse_shadows
+
 if TYPE_CHECKING:
+    from optimizer.plan import Controller as Controller
+    from optimizer.plan import Plan as Plan
+    from optimizer.plan import PriorityCall as PriorityCall
+    from optimizer.plan import SpeedAdvice as SpeedAdvice
+    from optimizer.plan import Timing as Timing
+    from optimizer.snapshot import Bus as Bus
+    from optimizer.snapshot import Section as Section
+    from optimizer.snapshot import Signal as Signal
+    from optimizer.snapshot import SignalAhead as SignalAhead
+    from optimizer.snapshot import Snapshot as Snapshot
+    from optimizer.snapshot import StopAhead as StopAhead
     from salpbus.comparing import compare as compare
     from salpbus.demonstration import demo as demo
     from salpbus.feeds import import_gtfs as import_gtfs
@@ -28,6 +41,8 @@ if TYPE_CHECKING:
     __version__: str
 
 _EXPORTS = {
+    "optimizer.plan": ("Controller", "Plan", "PriorityCall", "SpeedAdvice", "Timing"),
+    "optimizer.snapshot": ("Bus", "Section", "Signal", "SignalAhead", "Snapshot", "StopAhead"),
     "salpbus.comparing": ("compare",),
     "salpbus.demonstration": ("demo",),
     "salpbus.feeds": ("import_gtfs", "list_scenarios"),
@@ -50,4 +65,5 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version("salpbus")
     if name not in _HOMES:
         raise AttributeError(f"module 'salpbus' has no attribute {name!r}")
+    refuse_shadows()
     return getattr(import_module(_HOMES[name]), name)

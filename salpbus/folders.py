@@ -1,12 +1,15 @@
 """Output folders: never someone else's, never shared by two writers, never half written."""
 
 import datetime
+import errno
 import itertools
 import json
 import os
 import re
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,6 +26,9 @@ Kind = Literal["run", "demo", "batch", "build", "scenario"]
 INDEX_FILES = {"run": "summary.json", "demo": "demo.json", "batch": "batch.json"}
 
 _UNFINISHED = "unfinished"
+# Lists what we wrote, so that a later run replaces those files and no others.
+_MANIFEST = ".salpbus-files"
+_FULL_BELOW_BYTES = 2**16
 _DESKTOP_DEBRIS = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
@@ -36,6 +42,20 @@ def new_run_folder(*words: str) -> Path:
             folder.mkdir()
             break
     return folder
+
+
+@contextmanager
+def named_or_new(out: str | Path | None, *words: str) -> Iterator[Path]:
+    """The folder that the user named, or a new one under runs/, which goes again if left empty."""
+    if out:
+        yield Path(out).expanduser()
+        return
+    folder = new_run_folder(*words)
+    try:
+        yield folder
+    finally:
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def safe_name(*words: str) -> str:
@@ -85,27 +105,31 @@ def staged(out: Path, kind: Kind, inputs: Iterable[Path] = ()) -> Iterator[Path]
         work = _work_folder(out)
         try:
             yield work
-            publish(work, out)
-        except SumoError:
-            if not any(work.rglob("*.log")):
+            if kind != "scenario":
+                (work / _MANIFEST).write_text("\n".join(_files(work)), encoding="utf-8")
+            with _uninterrupted():
+                publish(work, out)
+        except BaseException as error:
+            # SUMO's programs write half a file without complaint, and the reader gets the blame.
+            is_full = isinstance(error, Exception) and _is_full(work)
+            if is_full or not (isinstance(error, SumoError) and any(work.rglob("*.log"))):
                 shutil.rmtree(work, ignore_errors=True)
-            raise
-        except BaseException:
-            shutil.rmtree(work, ignore_errors=True)
+            if is_full:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(out)) from error
             raise
 
 
 def publish(work: Path, out: Path) -> None:
-    """Move what work holds into out, the index file last, and remove work."""
-    entries = sorted(work.iterdir(), key=lambda entry: entry.name in INDEX_FILES.values())
-    for entry in reversed(entries):
-        if (out / entry.name).is_dir():
-            shutil.rmtree(out / entry.name)
-        else:
-            (out / entry.name).unlink(missing_ok=True)
-    for entry in entries:
-        shutil.move(entry, out / entry.name)
-    work.rmdir()
+    """Move what work holds into out in place of an earlier result, the index file last."""
+    with suppress(FileNotFoundError):
+        listed = set((out / _MANIFEST).read_text(encoding="utf-8", errors="replace").splitlines())
+        for name in reversed(_files(out)):
+            if name in listed:
+                (out / name).unlink()
+    for name in _files(work):
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(work / name, out / name)
+    shutil.rmtree(work)
 
 
 @contextmanager
@@ -119,8 +143,9 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_json(path: Path, content: dict[str, Any]) -> None:
-    text = json.dumps({"format": FORMAT, **content}, indent=2, ensure_ascii=False, allow_nan=False)
+def write_json(path: Path, content: dict[str, Any], *, indent: int | None = 2) -> None:
+    versioned = {"format": FORMAT, **content}
+    text = json.dumps(versioned, indent=indent, ensure_ascii=False, allow_nan=False)
     with replacing(path) as draft:
         draft.write_text(text + "\n", encoding="utf-8")
 
@@ -140,6 +165,36 @@ def read_json(path: Path) -> dict[str, Any]:
             "Upgrade salpbus."
         )
     return content
+
+
+def _files(folder: Path) -> list[str]:
+    """The files under folder, by relative name, its index file last."""
+    names = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    return sorted(names, key=lambda name: (name in INDEX_FILES.values(), name))
+
+
+def _is_full(folder: Path) -> bool:
+    return folder.exists() and shutil.disk_usage(folder).free < _FULL_BELOW_BYTES
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C and SIGTERM until the end."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, frame: caught.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+        if caught:
+            signal.raise_signal(caught[0])
 
 
 def _make_folder(folder: Path) -> None:

@@ -5,6 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from salpbus.folders import read_json
+from scenarios.errors import InputError
+
+_SECTIONS = ("metrics", "warnings", "assumptions", "settings", "network", "timing")
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,7 @@ class RunResult:
     folder: Path
     metrics: dict[str, float | None]
     warnings: list[str]
+    assumptions: list[str]
     settings: dict[str, Any] = field(repr=False)
     network: dict[str, float] = field(repr=False)
     timing: dict[str, float | None] = field(repr=False)
@@ -63,6 +67,13 @@ class ImportResult:
 
 
 def read_run(folder: Path) -> RunResult:
-    summary = read_json(folder / "summary.json")
-    sections = ("metrics", "warnings", "settings", "network", "timing")
-    return RunResult(folder, **{name: summary[name] for name in sections})
+    summary = read_summary(folder)
+    return RunResult(folder, **{name: summary[name] for name in _SECTIONS})
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / "summary.json"
+    summary = read_json(path)
+    if missing := [name for name in _SECTIONS if name not in summary]:
+        raise InputError(f"{path} is damaged: it has no {missing[0]}.")
+    return summary

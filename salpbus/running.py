@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from salpbus.folders import new_run_folder, staged
+from salpbus.folders import named_or_new, staged
 from salpbus.options import (
     DEFAULT_CONTROLLER,
     EVALUATIONS,
@@ -93,8 +93,11 @@ def run(
     )
     source = open_source(scenario)
     source.check(options)
-    folder = Path(out) if out else new_run_folder(source.name, controller)
-    with staged(folder, "run", [source.path]) as work, display(shown=progress) as bars:
+    with (
+        named_or_new(out, source.name, controller) as folder,
+        staged(folder, "run", [source.path]) as work,
+        display(shown=progress) as bars,
+    ):
         fill_run_folder(source, options, work, bars.add(f"{source.name} {controller}"))
     return read_run(folder)
 
@@ -103,9 +106,14 @@ def fill_run_folder(
     source: Source, options: RunOptions, folder: Path, on_status: Callable[[Status], None]
 ) -> None:
     """Simulate into an empty folder, and add the report."""
+    from salpbus.run_report import write_run_report
     from salpbus.simulation import simulate_into
+    from salpbus.sketch import write_sketch
 
-    simulate_into(source, options, folder, on_status)
+    simulated = simulate_into(source, options, folder, on_status)
+    on_status(Status("writing the report", 1.0))
+    write_sketch(folder, simulated)
+    write_run_report(folder)
 
 
 def build(

@@ -2,6 +2,7 @@
 
 import platform
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -9,8 +10,9 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from bridge.records import LoopOptions, Outcome
-from optimizer.catalog import make_controller
+from bridge.records import Command, LoopOptions, Outcome
+from salpbus.caveats import assumptions, run_warnings
+from salpbus.controllers import load_controller
 from salpbus.folders import write_json
 from salpbus.metrics import Measurement, car_window_s, measure, timetable_end_s
 from salpbus.options import RunOptions
@@ -18,7 +20,6 @@ from salpbus.progress import Status
 from salpbus.run_tables import write_commands, write_stop_visits
 from salpbus.sources import Source
 from scenarios.clock import format_clock
-from scenarios.errors import InputError
 from sumo_net.discovery import describe, read_inventory
 from sumo_net.install import check_libraries
 from sumo_net.inventory import Inventory
@@ -46,15 +47,7 @@ def simulate_into(
     """Fill an empty folder with sumo/, the two tables and summary.json, but no report."""
     started_s = time.perf_counter()
     source.check(options)
-    try:
-        controller = make_controller(
-            options.controller,
-            objective=options.objective,
-            evaluations=options.evaluations,
-            seed=options.seed,
-        )
-    except ValueError as error:
-        raise InputError(str(error)) from error
+    controller = load_controller(options)
     check_libraries(gui=options.gui)
     from bridge.loop import simulate
 
@@ -62,7 +55,8 @@ def simulate_into(
     sumo_folder = folder / "sumo"
     inventory = read_inventory(source.write_sumo_files(sumo_folder, options))
     is_ours = source.scenario is not None
-    on_status(Status("starting SUMO", notes=() if is_ours else tuple(describe(inventory))))
+    found = describe(inventory)
+    on_status(Status("starting SUMO", notes=() if is_ours else tuple(found)))
     cars_due_s = car_window_s(inventory) if is_ours else None
     loop_options = LoopOptions(
         seed=options.seed,
@@ -94,7 +88,11 @@ def simulate_into(
             "controller_faults": len(outcome.faults),
             "first_faults": outcome.faults[:MAX_FAULTS_LISTED],
         },
-        "warnings": _warnings(measurement, outcome, is_ours),
+        "commands": dict(Counter(_purpose(command) for command in outcome.commands)),
+        "found": found,
+        "assumptions": assumptions(source.scenario, inventory, options),
+        "sources": source.scenario.settings.sources if source.scenario else {},
+        "warnings": run_warnings(measurement.metrics, outcome, is_ours),
     }
     write_json(folder / "summary.json", summary)
     return Simulated(summary, inventory, outcome, measurement)
@@ -145,27 +143,5 @@ def _timing(outcome: Outcome, wall_s: float) -> dict[str, float | None]:
     }
 
 
-def _warnings(measurement: Measurement, outcome: Outcome, is_ours: bool) -> list[str]:
-    """Whatever should make a reader doubt the figures."""
-    metrics = measurement.metrics
-    warnings = []
-    if outcome.window_closed:
-        warnings.append(
-            f"The window was closed at {format_clock(outcome.end_s)}. "
-            "The figures cover the run up to then."
-        )
-    elif is_ours and metrics["buses_finished"] != metrics["buses"]:
-        warnings.append(f"Only {metrics['buses_finished']} of {metrics['buses']} buses finished.")
-    if outcome.faults:
-        warnings.append(
-            f"Controller faults: {len(outcome.faults)}. Nothing was moved in those intervals. "
-            f"The first: {outcome.faults[0]}"
-        )
-    if metrics["teleports"]:
-        warnings.append(
-            f"Teleports: {metrics['teleports']}. SUMO lifted stuck vehicles out of jams, "
-            "so delays are understated."
-        )
-    if metrics["collisions"]:
-        warnings.append(f"Collisions: {metrics['collisions']}. See sumo/sumo.log.")
-    return warnings
+def _purpose(command: Command) -> str:
+    return command.reason if command.kind == "phase" else command.kind

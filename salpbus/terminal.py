@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from salpbus.results import RunResult
-from salpbus.wording import METRICS, NO_CARS
+from salpbus.wording import METRICS, NO_CARS, assumed, what_changed
 
 
 def say(text: str = "", *, style: str | None = None, stderr: bool = False) -> None:
@@ -39,8 +39,12 @@ def show_runs(runs: Sequence[RunResult], report: Path) -> None:
             changes = [metric.show_change(values[0], value) for value in values[1:]]
             table.add_row(metric.label, *map(metric.show, values), *changes)
     _console().print(table)
+    for sentence in what_changed(runs[0].metrics, runs[-1].metrics) if len(runs) > 1 else ():
+        say(sentence, style="bold")
     if runs[0].metrics["car_delay_s"] is None and runs[0].metrics["person_cost_h"] is not None:
         say(NO_CARS)
+    if runs[0].assumptions:
+        say(assumed(runs[0].assumptions))
     for run in runs:
         prefix = f"{run.settings['controller']}: " if len(runs) > 1 else ""
         warn(prefix + warning for warning in run.warnings)

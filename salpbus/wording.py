@@ -1,5 +1,6 @@
 """The metrics in plain words, for the terminal and the reports alike."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -35,6 +36,10 @@ class Metric:
 
 def percent(share: float) -> str:
     return f"{share:+z.1%}".replace("-", "−")
+
+
+def assumed(assumptions: Sequence[str]) -> str:
+    return f"Assumed, not observed: {'; '.join(assumptions)}."
 
 
 METRICS = {
@@ -97,3 +102,24 @@ METRICS = {
 }
 
 NO_CARS = "No cars were simulated, so everybody's time is that of the passengers alone."
+
+
+def what_changed(
+    before: Mapping[str, float | None], after: Mapping[str, float | None]
+) -> list[str]:
+    """A sentence each for passengers, cars and everybody, from two runs' metrics."""
+
+    def change(key: str, less: str, more: str) -> str | None:
+        old, new = before[key], after[key]
+        if old is None or new is None:
+            return None
+        return f"{METRICS[key].show(abs(new - old))} {more if new > old else less}"
+
+    wait, ride = change("wait_s", "less", "longer"), change("ride_s", "less", "longer")
+    delay, total = change("car_delay_s", "less", "more"), change("person_cost_h", "less", "more")
+    sentences = [
+        wait and ride and f"With control, the average passenger waits {wait} and rides {ride}.",
+        delay and f"The average car is delayed {delay}.",
+        total and f"In all, with waiting counted double, people spend {total} on the way.",
+    ]
+    return [sentence for sentence in sentences if sentence]

@@ -13,6 +13,7 @@ from scenarios.model import Scenario, Trip
 from sumo_net.buses import FURTHEST_DEVIATION, bus_elements
 from sumo_net.cars import car_elements
 from sumo_net.congestion import speed_signs
+from sumo_net.connections import wire
 from sumo_net.daily import DAY_S
 from sumo_net.junctions import lay_junctions
 from sumo_net.kerbs import Ways, place_kerbs
@@ -94,10 +95,11 @@ def _corridors(
     projection = Projection.around((stop.lon, stop.lat) for stop in scenario.stops.values())
     roads = lay_roads(scenario, lay_places(scenario, projection))
     junctions = lay_junctions(scenario, roads)
+    wiring = wire(roads, junctions)
     volumes = Volumes(scenario, junctions)
-    plans = list(plan_signals(scenario, junctions, volumes, *period_s))
-    write_network(scenario, roads, junctions, plans, folder / "network.net.xml")
-    ways = place_kerbs(scenario, roads, junctions)
+    plans = list(plan_signals(scenario, junctions, wiring, volumes, *period_s))
+    write_network(scenario, roads, junctions, wiring, plans, folder / "network.net.xml")
+    ways = place_kerbs(scenario, roads, wiring)
 
     by_the_hour = [text for plan in plans for text in plan.later_elements]
     by_the_hour += _lane_hours(roads.links, period_s[1])

@@ -86,8 +86,10 @@ def _bus_type(settings: Settings) -> str:
         "speedDev": 0,
         "personCapacity": settings.vehicle.capacity,
         "boardingDuration": settings.dwell.per_passenger_s,
-        # A bus stays by the kerb, and cars let it pull out or cross.
+        # A bus leaves the kerb only to pass one that has halted, and cars let it pull in or cross.
         "lcSpeedGain": 0,
+        "lcCooperative": 0,
+        "lcCooperativeSpeed": 1,
         "lcAssertive": 2,
         "impatience": 1,
         "color": "255,200,0",

@@ -36,7 +36,6 @@ class Movement:
     target: Link
     turn: Turn
     car_share: float
-    has_buses: bool
     phase: int = 0
 
     @property
@@ -87,13 +86,12 @@ def _unsignalised(place: int, arms: Sequence[_Arm], driven: set[tuple[Link, Link
     )
     movements = []
     for a, b in product(arms, arms):
-        has_buses = (a.inward, b.outward) in driven
         if a is not b and a in straightest and b in straightest:
-            movements.append(Movement(a.inward, b.outward, Turn.THROUGH, 1.0, has_buses))
-        elif has_buses:
+            movements.append(Movement(a.inward, b.outward, Turn.THROUGH, 1.0))
+        elif (a.inward, b.outward) in driven:
             is_right = 0 < (b.bearing - a.bearing) % math.tau < 1.2 * math.pi
             turn = Turn.RIGHT if is_right else Turn.LEFT
-            movements.append(Movement(a.inward, b.outward, turn, 0.0, has_buses))
+            movements.append(Movement(a.inward, b.outward, turn, 0.0))
     return Junction(place, None, tuple(movements))
 
 
@@ -122,12 +120,11 @@ def _signalised(
     movements = []
     for (a, from_side), (b, to_side) in product(arms, arms):
         turn = Turn((to_side - from_side) % 4)
-        has_buses = (a.inward, b.outward) in driven
-        if turn != Turn.BACK or has_buses:
+        if turn != Turn.BACK or (a.inward, b.outward) in driven:
             is_north_south = (from_side + first_is_north_south) % 2
             phase = 2 * is_north_south + (turn in (Turn.RIGHT, Turn.THROUGH))
             share = shares[turn] / arms_on_side[to_side]
-            movements.append(Movement(a.inward, b.outward, turn, share, has_buses, phase))
+            movements.append(Movement(a.inward, b.outward, turn, share, phase))
     streets = tuple(link for arm, _ in arms[len(road_arms) :] for link in (arm.inward, arm.outward))
     signal_id = roads.places.signal_ids[place]
     return Junction(place, signal_id, tuple(movements), streets, is_crowded=len(arms) > 4)

@@ -2,11 +2,11 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from scenarios.model import Pattern, Scenario
-from sumo_net.junctions import Junction
+from sumo_net.connections import Wiring
 from sumo_net.places import PatternKey, pattern_key
 from sumo_net.roads import Drive, Edge, Roads
 from sumo_net.writing import sumo_id
@@ -15,8 +15,6 @@ BUS_GAP_M = 2.5
 BERTHS = 2
 # Patterns that put a stop on one edge no further apart than this mean the same place.
 SAME_KERB_M = 150.0
-# A bus that must cross to the left lane after a stop gets this much road to do it in.
-WEAVE_M = 60.0
 
 
 @dataclass(frozen=True)
@@ -66,41 +64,42 @@ class Kerbs:
         return known[-1]
 
 
-def place_kerbs(scenario: Scenario, roads: Roads, junctions: list[Junction]) -> Ways:
+def place_kerbs(scenario: Scenario, roads: Roads, wiring: Wiring) -> Ways:
     kerbs = Kerbs(scenario)
-    before_left_turn = {
-        movement.source.edges[-1]
-        for junction in junctions
-        for movement in junction.movements
-        if movement.has_buses and movement.keeps_left and not movement.source.edges[-1].bus_lane
-    }
+    off_the_kerb = {edge for lanes in wiring.driven.values() for edge, lane in lanes if lane}
+    patterns = {pattern_key(p): p for line in scenario.lines for p in line.patterns}
     return {
-        pattern_key(pattern): _way(
-            pattern, roads.drives[pattern_key(pattern)], kerbs, before_left_turn
-        )
-        for line in scenario.lines
-        for pattern in line.patterns
+        key: _way(pattern, roads.drives[key], wiring.driven[key], kerbs, off_the_kerb)
+        for key, pattern in patterns.items()
     }
 
 
-def _way(pattern: Pattern, drive: Drive, kerbs: Kerbs, before_left_turn: set[Edge]) -> Way:
-    edges = [edge for link in drive.links for edge in link.edges]
+def _way(
+    pattern: Pattern,
+    drive: Drive,
+    lanes: Sequence[tuple[Edge, int]],
+    kerbs: Kerbs,
+    off_the_kerb: set[Edge],
+) -> Way:
     starts_m = [
         link_m + edge.start_m
         for link, link_m in zip(drive.links, drive.link_starts_m, strict=True)
         for edge in link.edges
     ]
+    first_edges = {link.edges[0] for link in drive.links}
     halts: list[Kerb] = []
     indices: list[int] = []
     for stop_id, along_m in zip(pattern.stop_ids, pattern.stop_along_m, strict=True):
         road_m = drive.to_road_m(along_m)
         # A stop within a junction falls to the edge before it.
         index = max(bisect_right(starts_m, road_m) - 1, 0)
-        edge = edges[index]
-        room_m = edge.length_m - (WEAVE_M if edge in before_left_turn else 0)
-        end_m = min(road_m - starts_m[index], room_m)
+        # Where buses turn left it is set back to before they move over, if the road has room.
+        if lanes[index][0] in off_the_kerb and lanes[index][0] not in first_edges:
+            index -= 1
+        edge, lane = lanes[index]
         previous = halts[-1] if indices and indices[-1] == index else None
-        halts.append(kerbs.at(stop_id, (edge.id, 0), edge.length_m, end_m, previous))
+        end_m = min(road_m - starts_m[index], edge.length_m)
+        halts.append(kerbs.at(stop_id, (edge.id, lane), edge.length_m, end_m, previous))
         indices.append(index)
-    edge_ids = tuple(edge.id for edge in edges[indices[0] : indices[-1] + 1])
+    edge_ids = tuple(edge.id for edge, _ in lanes[indices[0] : indices[-1] + 1])
     return Way(edge_ids, tuple(halts), tuple(index - indices[0] for index in indices))

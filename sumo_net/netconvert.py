@@ -4,7 +4,6 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from scenarios.geometry import Floats
 from scenarios.model import BusLane, Scenario
 from scenarios.settings import Speed
 from sumo_net import install, params
-from sumo_net.connections import Connection, across, along_road
+from sumo_net.connections import Connection, Wiring
 from sumo_net.errors import SumoError
 from sumo_net.junctions import Junction
 from sumo_net.roads import LANE_WIDTH_M, Edge, Link, Roads, node_id
@@ -37,6 +36,7 @@ def write_network(
     scenario: Scenario,
     roads: Roads,
     junctions: Sequence[Junction],
+    wiring: Wiring,
     plans: Sequence[SignalPlan],
     path: Path,
 ) -> None:
@@ -48,8 +48,8 @@ def write_network(
         folder = Path(name)
         write_xml(folder / "node.xml", "nodes", _nodes(roads, links, junctions, plans))
         write_xml(folder / "edge.xml", "edges", edges)
-        write_xml(folder / "connection.xml", "connections", _connections(links, junctions))
-        write_xml(folder / "tllogic.xml", "tlLogics", _signals(plans))
+        write_xml(folder / "connection.xml", "connections", _connections(links, wiring))
+        write_xml(folder / "tllogic.xml", "tlLogics", _signals(plans, wiring))
         inputs = [
             f"--{kind}-files={kind}.xml" for kind in ("node", "edge", "connection", "tllogic")
         ]
@@ -80,9 +80,8 @@ def _nodes(
         attributes = {"type": kind, "tl": signal_id, "rightOfWay": "edgePriority"}
         yield _node(node_id(junction.place), roads.places.points[junction.place], attributes)
     for link in links:
-        for before, after in pairwise(link.edges):
-            kind = "zipper" if before.bus_lane and not after.bus_lane else "priority"
-            yield _node(after.from_node, after.shape[0], {"type": kind})
+        for edge in link.edges[1:]:
+            yield _node(edge.from_node, edge.shape[0], {"type": "priority"})
         if link.start is None:
             yield _node(link.edges[0].from_node, link.shape[0], {})
         if link.end is None:
@@ -125,27 +124,26 @@ def _left_border(edge: Edge) -> Floats:
     return border
 
 
-def _connections(links: Sequence[Link], junctions: Sequence[Junction]) -> Iterator[str]:
-    found = [link.connection for junction in junctions for link in across(junction)]
-    found += [c for link in links for pair in pairwise(link.edges) for c in along_road(*pair)]
+def _connections(links: Sequence[Link], wiring: Wiring) -> Iterator[str]:
+    found = [*wiring.along, *(link.connection for j in wiring.across.values() for link in j)]
     for connection in found:
-        attributes = _ends(connection) | {"allow": "bus" if connection.is_for_buses else None}
-        if connection.target.id.endswith(".0") or connection.target.id.startswith("-x"):
-            attributes["visibility"] = VISIBILITY_M
-        yield element("connection", attributes)
+        attributes = {
+            "allow": "bus" if connection.is_for_buses else None,
+            "pass": "true" if connection.goes_first else None,
+            "visibility": VISIBILITY_M,
+        }
+        yield element("connection", _ends(connection) | attributes)
     connected = {connection.source for connection in found}
     for link in links:
         if link.edges[-1] not in connected:
             yield element("connection", {"from": link.edges[-1].id})
 
 
-def _signals(plans: Sequence[SignalPlan]) -> Iterator[str]:
+def _signals(plans: Sequence[SignalPlan], wiring: Wiring) -> Iterator[str]:
     for plan in plans:
         yield plan.first_program
-        for index, link in enumerate(across(plan.junction)):
-            yield element(
-                "connection", _ends(link.connection) | {"tl": plan.id, "linkIndex": index}
-            )
+        for index, link in enumerate(wiring.across[plan.junction.place]):
+            yield element("connection", _ends(link.connection) | {"tl": plan.id, "linkIndex": index})
 
 
 def _ends(connection: Connection) -> dict[str, object]:

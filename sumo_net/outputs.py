@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from lxml import etree
-
+from scenarios.errors import InputError
 from sumo_net.errors import SumoError
+from sumo_net.xmlfiles import Element, elements
 
 STOPS = "stops.xml"
 TRIPS = "tripinfo.xml"
@@ -151,7 +151,7 @@ def read_switches(folder: Path) -> Iterator[tuple[float, str, str]]:
 
 
 def read_statistics(folder: Path) -> Statistics:
-    found = {row.tag: dict(row.items()) for row in _rows(folder / STATISTICS, None)}
+    found = {row.tag: dict(row.items()) for row in _rows(folder / STATISTICS)}
     return Statistics(
         end_s=float(found["performance"]["end"]),
         teleports=int(found["teleports"]["total"]),
@@ -163,7 +163,7 @@ def edge_of(lane_id: str) -> str:
     return lane_id.rpartition("_")[0]
 
 
-def _planned_rides(person: etree._Element) -> list[tuple[str, str, str, frozenset[str]]]:
+def _planned_rides(person: Element) -> list[tuple[str, str, str, frozenset[str]]]:
     """The stop and edge where each ride starts, the edge where it ends, and its lines."""
     rides = []
     stop_id = edge_id = ""
@@ -177,25 +177,16 @@ def _planned_rides(person: etree._Element) -> list[tuple[str, str, str, frozense
     return rides
 
 
-def _time(row: etree._Element, name: str) -> float:
+def _time(row: Element, name: str) -> float:
     """SUMO writes -1 for what has not happened."""
     time_s = float(row.get(name, "-1"))
     return math.inf if time_s < 0 else time_s
 
 
-def _rows(path: Path, tag: str | None) -> Iterator[etree._Element]:
-    """The root's children with this tag, or all of them, each freed once it has been read."""
+def _rows(path: Path, *tags: str) -> Iterator[Element]:
     try:
-        with path.open("rb") as file:
-            for _, element in etree.iterparse(file, resolve_entities=False, remove_comments=True):
-                root = element.getparent()
-                if root is not None and root.getparent() is None:
-                    if tag in (None, element.tag):
-                        yield element
-                    element.clear()
-                    while element.getprevious() is not None:
-                        del root[0]
-    except (FileNotFoundError, etree.XMLSyntaxError) as error:
+        yield from elements(path, *tags)
+    except InputError as error:
         raise SumoError(
             f"SUMO did not finish writing {path}. It may have died, or the disk may be full."
         ) from error

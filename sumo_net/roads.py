@@ -182,9 +182,12 @@ def _edges(
     radius_m = junction_radius_m(scenario)
     first_m = radius_m if link.start in places.signal_ids else 2 * CUT_M
     last_m = length_m - (radius_m if at_signal else 2 * CUT_M)
-    pocket_m = last_m - POCKET_M if at_signal else length_m
     wanted_m = [end_m for stretch in stretches for end_m in stretch[:2]]
-    cuts_m = [0.0, *_cuts(first_m, last_m, [*wanted_m, pocket_m]), length_m]
+    if at_signal:
+        # The left-turn lane lies along the last edge, which is therefore never cut.
+        pocket_m = last_m - POCKET_M
+        wanted_m = [pocket_m, *(end_m for end_m in wanted_m if end_m < pocket_m)]
+    cuts_m = [0.0, *_cuts(first_m, last_m, wanted_m), length_m]
     inner_nodes = [f"{link.id}_{index}" for index in range(1, len(cuts_m) - 1)]
     nodes = [node_id(link.start), *inner_nodes, node_id(link.end)]
     for index, (from_m, to_m) in enumerate(pairwise(cuts_m)):
@@ -200,7 +203,7 @@ def _edges(
             length_m=max(end_m - start_m, scenario.settings.vehicle.length_m + 12),
             mixed_lanes=scenario.settings.roads.mixed_lanes,
             bus_lane=next((lane for a, b, lane in stretches if a <= middle_m <= b), None),
-            has_left_lane=at_signal and (to_m == length_m or middle_m > pocket_m),
+            has_left_lane=at_signal and to_m == length_m,
         )
 
 

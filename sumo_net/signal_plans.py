@@ -10,7 +10,7 @@ from scenarios.geometry import Floats
 from scenarios.model import Scenario, SignalProgram
 from scenarios.settings import SignalLimits
 from sumo_net import params
-from sumo_net.connections import across
+from sumo_net.connections import SignalLink, Wiring
 from sumo_net.daily import DAY_S, repeated
 from sumo_net.junctions import Junction
 from sumo_net.timings import Timing, split_cycle, transition
@@ -33,6 +33,7 @@ class SignalPlan:
 def plan_signals(
     scenario: Scenario,
     junctions: Sequence[Junction],
+    wiring: Wiring,
     volumes: Volumes,
     begin_s: float,
     end_s: float,
@@ -60,7 +61,7 @@ def plan_signals(
                 "tlLogic",
                 {"id": signal_id, "type": "static", "programID": number}
                 | {"offset": timing.offset_s % timing.cycle_s},
-                [*_phases(junction, timing), *stated],
+                [*_phases(wiring.across[junction.place], timing), *stated],
             )
             for number, (_, timing) in enumerate(schedule)
         )
@@ -107,8 +108,7 @@ def _schedule(
     return schedule
 
 
-def _phases(junction: Junction, timing: Timing) -> Iterator[str]:
-    links = across(junction)
+def _phases(links: Sequence[SignalLink], timing: Timing) -> Iterator[str]:
     for phase, (name, green_s) in enumerate(zip(PHASE_NAMES, timing.greens_s, strict=True)):
         green = "".join("r" if k.phase != phase else "g" if k.gives_way else "G" for k in links)
         yellow = "".join("y" if link.phase == phase else "r" for link in links)

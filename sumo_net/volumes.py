@@ -12,7 +12,7 @@ from sumo_net.junctions import Junction, Movement, Turn
 from sumo_net.roads import Link
 
 # Cars an hour of green that one lane lets through, as measured on these networks.
-SATURATION_PER_H = 1800.0
+SATURATION_PER_H = 1700.0
 
 
 class Volumes:

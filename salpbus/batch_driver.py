@@ -1,0 +1,181 @@
+"""Carries a batch through: checks it, runs what is missing, and reports."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from salpbus.batch_controllers import pack_controller
+from salpbus.batch_orders import Failed, Order
+from salpbus.batch_parcels import Parcel, code_versions, pack_source
+from salpbus.batch_plan import Batch, Case, Run, digest
+from salpbus.batch_store import Store
+from salpbus.folders import claimed, safe_name
+from salpbus.options import MAX_SEED, RunOptions, check_range
+from salpbus.progress import Status, display
+from salpbus.results import BatchResult
+from salpbus.sources import Source
+from scenarios.errors import InputError
+from sumo_net.install import check_libraries
+
+MAX_RUNS = 100_000
+MAX_JOBS = 10_000
+# What the stored runs are turned into. They go as soon as they no longer match batch.json.
+PRODUCTS = ("report.html", "results.csv", "means.csv", "comparisons.csv", "stop_deviations.csv")
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to run. Each run takes its controller, demand and seed in place of those in options."""
+
+    sources: Sequence[Source]
+    cases: Sequence[Case]
+    controllers: Sequence[str]
+    first_seed: int
+    seeds: int
+    options: RunOptions
+
+    def options_for(self, run: Run) -> RunOptions:
+        return replace(self.options, controller=run.controller, demand=run.demand, seed=run.seed)
+
+
+def run_batch(
+    request: Request,
+    *,
+    out: str | Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    keep: bool,
+    progress: bool,
+) -> BatchResult:
+    """See `salpbus.compare`."""
+    _check(request, jobs)
+    sources = {source.name: pack_source(source) for source in request.sources}
+    controllers = {name: pack_controller(name) for name in request.controllers}
+    batch = _plan(request, sources, controllers)
+    folder = Path(out) if out else _default_folder(request, batch)
+    store = Store(folder, batch)
+    inputs = [source.path for source in request.sources]
+    with claimed(folder, "batch", inputs), display(shown=progress) as bars:
+        missing = [run for run in batch.runs() if not store.has(run, kept=keep)]
+        show = bars.add("compare")
+        show(Status("starting", notes=_opening(store, len(missing))))
+        from salpbus.batch_report import report_on
+
+        if not missing:
+            _begin(store)
+            return report_on(store)
+        if scheduler is None:
+            check_libraries()
+            jobs = jobs and min(jobs, len(missing))
+        orders = {run: Order(request.options_for(run), batch.versions, keep) for run in missing}
+        try:
+            _work(store, orders, sources, controllers, jobs, scheduler, show)
+        except (KeyboardInterrupt, ConnectionError):
+            with suppress(InputError):
+                stored = len(report_on(Store(folder, Batch.read(folder))).rows)
+                note = f"{stored} runs are stored in {folder}. The same command goes on from there."
+                show(Status("stopped", notes=(note,)))
+            raise
+        return report_on(store)
+
+
+def _check(request: Request, jobs: int | None) -> None:
+    if not (request.cases and request.controllers):
+        raise InputError("A comparison needs at least one scenario, one controller and one demand.")
+    check_range("seeds", request.seeds, 1, MAX_RUNS)
+    check_range("first-seed", request.first_seed, 0, MAX_SEED - request.seeds + 1)
+    if jobs is not None:
+        check_range("jobs", jobs, 1, MAX_JOBS)
+    runs = request.seeds * len(request.cases) * len(request.controllers)
+    if runs > MAX_RUNS:
+        raise InputError(f"That is {runs:,} runs, and a batch holds at most {MAX_RUNS:,}.")
+    sources = {source.name: source for source in request.sources}
+    for case in request.cases:
+        sources[case.scenario].check(replace(request.options, demand=case.demand))
+    for name in request.controllers:
+        options = replace(request.options, controller=name)
+        if ":" in name:
+            from salpbus.simulation import new_controller
+
+            new_controller(options)
+
+
+def _plan(
+    request: Request, sources: Mapping[str, Parcel], controllers: Mapping[str, Parcel]
+) -> Batch:
+    settings = request.options.as_settings()
+    for name in ("controller", "demand", "seed", "gui"):
+        del settings[name]
+    return Batch(
+        scenarios={name: parcel.digest for name, parcel in sources.items()},
+        controllers={name: parcel.digest for name, parcel in controllers.items()},
+        cases=list(request.cases),
+        first_seed=request.first_seed,
+        seeds=request.seeds,
+        settings=settings,
+        versions=code_versions(),
+        assumed={source.name: [] for source in request.sources},
+    )
+
+
+def _default_folder(request: Request, batch: Batch) -> Path:
+    """More seeds, controllers or demands lead to the same folder, and other settings to another."""
+    paths = sorted(str(source.path) for source in request.sources)
+    name = safe_name("compare", min(batch.scenarios), digest(paths, batch.settings)[:8])
+    return Path("runs", name)
+
+
+def _opening(store: Store, missing: int) -> tuple[str, ...]:
+    total = len(store.batch)
+    notes = [f"{store.folder}: {total} runs, {total - missing} stored, {missing} to do."]
+    if (store.folder / "batch.json").exists():
+        with suppress(_DamagedIndex):
+            notes += _changes(store)
+    if others := store.count_others():
+        notes.append(f"{others} other stored runs do not match this command. They stay, unused.")
+    return tuple(notes)
+
+
+def _begin(store: Store) -> None:
+    for name in PRODUCTS:
+        (store.folder / name).unlink(missing_ok=True)
+    store.remove_drafts()
+    store.batch.write(store.folder)
+
+
+def _work(
+    store: Store,
+    orders: Mapping[Run, Order],
+    sources: Mapping[str, Parcel],
+    controllers: Mapping[str, Parcel],
+    jobs: int | None,
+    scheduler: str | None,
+    show: Callable[[Status], None],
+) -> None:
+    from salpbus.batch_cluster import answers, connected
+
+    ended = failed = bad_inputs = 0
+    notes: list[str] = []
+
+    def on_tick(under_way: float, threads: int) -> None:
+        text = f"{len(store.batch) - len(orders) + ended} of {len(store.batch)} runs"
+        text += f", {failed} failed" * bool(failed) + ", waiting for a worker" * (not threads)
+        show(Status(text, (ended + under_way) / len(orders), tuple(notes)))
+        notes.clear()
+
+    with connected(scheduler, jobs) as client:
+        _begin(store)
+        limit = jobs if scheduler else None
+        for run, answer in answers(
+            client, orders.items(), sources, controllers, limit=limit, on_tick=on_tick
+        ):
+            store.save(run, answer)
+            ended += 1
+            if isinstance(answer, Failed):
+                failed += 1
+                bad_inputs += answer.is_bad_input
+                # When a whole seed's worth is refused, the fault is in the input and not the run.
+                if bad_inputs == ended == len(store.batch) // store.batch.seeds:
+                    raise InputError(answer.error)
+                notes.append(f"Failed: {run}: {answer.error}")

@@ -1,0 +1,44 @@
+"""What passes between the client and a worker for each run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from salpbus.options import RunOptions
+
+# In a run's scratch folder on the worker.
+ORDER_FILE = "order.pickle"
+ANSWER_FILE = "answer.pickle"
+PROGRESS_FILE = "progress"
+OUTPUT_FILE = "output.log"
+SOURCE_FOLDER = "source"
+CODE_FOLDER = "code"
+RUN_FOLDER = "run"
+
+
+@dataclass(frozen=True)
+class Order:
+    """versions are the client's, which the worker must match."""
+
+    options: RunOptions
+    versions: dict[str, str]
+    keep: bool
+
+
+@dataclass(frozen=True)
+class Finished:
+    """record is what the batch stores; run_folder is a zip archive, where one was asked for."""
+
+    record: dict[str, Any]
+    run_folder: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Failed:
+    """log holds the last of what SUMO and the controller wrote."""
+
+    error: str
+    is_bad_input: bool = False
+    log: str = ""
+
+
+Answer = Finished | Failed

@@ -1,0 +1,41 @@
+"""The call behind `salpbus demo`: Beijing line 601 with and without control."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from salpbus.background import run_in_background
+from salpbus.folders import named_or_new, staged, write_json
+from salpbus.options import BASELINE, DEFAULT_CONTROLLER, RunOptions
+from salpbus.progress import display
+from salpbus.results import DemoResult, read_run
+from salpbus.running import fill_run_folder
+from salpbus.sources import open_source
+
+SCENARIO = "beijing-f1"
+CONTROLLERS = (BASELINE, DEFAULT_CONTROLLER)
+MORNING_PEAK = RunOptions(begin_s=7 * 3600, end_s=9 * 3600)
+
+
+def demo(*, gui: bool = False, out: str | Path | None = None, progress: bool = False) -> DemoResult:
+    """Run the morning peak of Beijing line 601, with cars, under no control and under TSSA.
+
+    The two run at once. The folder gets a run folder for each, and a report that compares them.
+    With gui, the controlled run is shown in sumo-gui.
+    """
+    source = open_source(SCENARIO)
+    uncontrolled = replace(MORNING_PEAK, controller=BASELINE)
+    controlled = replace(MORNING_PEAK, gui=gui)
+    with named_or_new(out, "demo") as folder, staged(folder, "demo") as work:
+        from salpbus.run_report import write_demo_report
+
+        baseline, rival = (work / name for name in CONTROLLERS)
+        baseline.mkdir()
+        rival.mkdir()
+        with (
+            display(shown=progress) as bars,
+            run_in_background(source, uncontrolled, baseline, bars.add("no control")),
+        ):
+            fill_run_folder(source, controlled, rival, bars.add(controlled.controller))
+        write_demo_report(work, baseline, rival)
+        write_json(work / "demo.json", {"scenario": SCENARIO, "runs": CONTROLLERS})
+    return DemoResult(folder, *(read_run(folder / name) for name in CONTROLLERS))
