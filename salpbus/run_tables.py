@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from scenarios.tables import write_table
-
 from bridge.records import Command
 from salpbus.headways import Served
 from scenarios.model import Scenario
+from scenarios.tables import write_table
 from sumo_net.inventory import Inventory
 
 STOP_VISIT_COLUMNS = (

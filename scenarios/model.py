@@ -11,6 +11,9 @@ from scenarios.settings import Settings
 Source = Literal["observed", "fitted", "assumed"]
 LonLat = tuple[float, float]
 
+# A signal belongs to the lines that pass within this distance of it.
+SIGNAL_REACH_M = 60.0
+
 
 @dataclass(frozen=True)
 class Stop:

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from scenarios.draws import correlated_normals, generator
 from scenarios.model import Pattern, RunningSpeed, Scenario, Trip
 from scenarios.settings import Settings
 from sumo_net import params
 from sumo_net.daily import seconds_outside
-from sumo_net.draws import correlated_normals, generator
 from sumo_net.kerbs import BUS_GAP_M, Way, Ways
 from sumo_net.netconvert import KMH
 from sumo_net.places import pattern_key

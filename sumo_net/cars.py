@@ -12,9 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from scenarios.draws import generator
 from scenarios.geometry import Floats
 from sumo_net.daily import repeated
-from sumo_net.draws import generator
 from sumo_net.roads import Link
 from sumo_net.volumes import Volumes
 from sumo_net.writing import element

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from scenarios.draws import correlated_normals, generator
 from scenarios.model import Scenario
 from sumo_net.buses import Sections
 from sumo_net.daily import repeated, seconds_outside
-from sumo_net.draws import correlated_normals, generator
 from sumo_net.kerbs import Ways
 from sumo_net.netconvert import KMH
 from sumo_net.places import pattern_key

@@ -64,7 +64,9 @@ def wire(roads: Roads, junctions: Sequence[Junction]) -> Wiring:
 def _lanes_driven(drive: Drive, left_turns: set[tuple[Link, Link]]) -> Iterator[tuple[Edge, int]]:
     for link, following in zip(drive.links, (*drive.links[1:], None), strict=True):
         for edge in link.edges:
-            moves_over = edge.has_left_lane and not edge.bus_lane and (link, following) in left_turns
+            moves_over = (
+                edge.has_left_lane and not edge.bus_lane and (link, following) in left_turns
+            )
             yield edge, edge.lane_count - 1 if moves_over else 0
 
 

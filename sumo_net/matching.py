@@ -52,7 +52,9 @@ def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[st
             reports += [f"{label}: {text}" for text in faults]
         if patterns:
             lines.append(replace(line, patterns=tuple(patterns)))
-    trips = [_cut(t, *matched[key]) for t in scenario.trips if (key := pattern_key(t.pattern)) in matched]
+    trips = [
+        _cut(t, *matched[key]) for t in scenario.trips if (key := pattern_key(t.pattern)) in matched
+    ]
     if not trips:
         raise InputError(_nothing_matches(scenario, roadmap, network))
     return _on_network(scenario, lines, trips, network), reports
@@ -96,7 +98,9 @@ def _laid(roadmap: Roadmap, pattern: Pattern, snapped: Snapped) -> Pattern:
     firsts = np.cumsum([0, *(len(lane.shape) for lane in lanes)])
     stops_m = np.maximum.accumulate(
         [
-            np.interp(spot.along_m, [0, lanes[leg].length_m], corners_m[firsts[leg : leg + 2] - [0, 1]])
+            np.interp(
+                spot.along_m, [0, lanes[leg].length_m], corners_m[firsts[leg : leg + 2] - [0, 1]]
+            )
             for leg, spot in zip(snapped.legs, snapped.spots, strict=True)
         ]
     )
@@ -147,7 +151,9 @@ def _detours(scenario: Scenario, feed: Pattern, laid: Pattern, snapped: Snapped)
     factor = DETOUR_FACTOR if is_drawn else STRAIGHT_DETOUR_FACTOR
     feed_m = np.diff([feed.stop_along_m[index] for index in snapped.kept])
     names = [scenario.stops[stop_id].name for stop_id in laid.stop_ids]
-    for pair, ought_m, is_m in zip(pairwise(names), feed_m, np.diff(laid.stop_along_m), strict=True):
+    for pair, ought_m, is_m in zip(
+        pairwise(names), feed_m, np.diff(laid.stop_along_m), strict=True
+    ):
         too_long = is_m > factor * ought_m
         if abs(is_m - ought_m) > DETOUR_M and (too_long or ought_m > factor * is_m):
             yield (

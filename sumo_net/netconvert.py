@@ -143,7 +143,9 @@ def _signals(plans: Sequence[SignalPlan], wiring: Wiring) -> Iterator[str]:
     for plan in plans:
         yield plan.first_program
         for index, link in enumerate(wiring.across[plan.junction.place]):
-            yield element("connection", _ends(link.connection) | {"tl": plan.id, "linkIndex": index})
+            yield element(
+                "connection", _ends(link.connection) | {"tl": plan.id, "linkIndex": index}
+            )
 
 
 def _ends(connection: Connection) -> dict[str, object]:

@@ -1,0 +1,112 @@
+"""Assumed signals, bus lanes, passengers and cars, for lines whose real ones are not known."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from scenarios.demand import USUAL_ALIGHTING_SHARE
+from scenarios.draws import generator
+from scenarios.geometry import Projection, passes, point_at
+from scenarios.model import (
+    SIGNAL_REACH_M,
+    BusLane,
+    CarVolume,
+    Demand,
+    Line,
+    Scenario,
+    Signal,
+    SignalProgram,
+)
+
+SIGNAL_SPACING_M = 700.0
+# A signal keeps this far from a stop, so that the stop is not in the junction.
+STOP_CLEARANCE_M = 70.0
+# Bus lanes and gaps alternate, with lengths in these ranges: about 55% of a line is reserved.
+LANE_M = (800.0, 1700.0)
+GAP_M = (600.0, 1400.0)
+BOARDINGS_PER_CALL = 2.0
+# Cars on each arm at the peak. The busiest approach is then about 80% saturated.
+PEAK_MAIN_PER_H, PEAK_CROSS_PER_H = 1000, 650
+# The share of the peak's volume from each hour on.
+CAR_DAY = {0: 0.15, 5: 0.3, 6: 0.6, 7: 1.0, 9: 0.8, 10: 0.7, 16: 0.85, 17: 1.0, 19: 0.7, 21: 0.4}
+
+
+def assume_signals(scenario: Scenario) -> tuple[Signal, ...]:
+    """Between stops, no nearer to each other than SIGNAL_SPACING_M."""
+    projection = Projection.around((stop.lon, stop.lat) for stop in scenario.stops.values())
+    stops = projection.to_metres([(stop.lon, stop.lat) for stop in scenario.stops.values()])
+    placed = np.empty((0, 2))
+    for line in scenario.lines:
+        shape = projection.to_metres(line.patterns[0].shape)
+        for from_m, to_m in pairwise(line.patterns[0].stop_along_m):
+            point = point_at(shape, (from_m + to_m) / 2)
+            is_clear = np.linalg.norm(stops - point, axis=1).min() >= STOP_CLEARANCE_M
+            if is_clear and (np.linalg.norm(placed - point, axis=1) >= SIGNAL_SPACING_M).all():
+                placed = np.vstack([placed, point])
+    points = projection.to_lon_lat(placed).tolist()
+    return tuple(Signal(f"J{number}", lon, lat) for number, (lon, lat) in enumerate(points, 1))
+
+
+def assume_programs(signals: Sequence[Signal], cycle_s: int) -> tuple[SignalProgram, ...]:
+    """One program all day, with offsets that favour nobody."""
+    offsets_s = (int(generator(0, "offset", signal.id).integers(cycle_s)) for signal in signals)
+    pairs = zip(signals, offsets_s, strict=True)
+    return tuple(SignalProgram(signal.id, 0, cycle_s, offset_s) for signal, offset_s in pairs)
+
+
+def assume_bus_lanes(scenario: Scenario) -> tuple[BusLane, ...]:
+    """Stretches on each line, except where it follows an earlier line and so shares its lanes."""
+    lanes = []
+    for index, line in enumerate(scenario.lines):
+        random = generator(0, "bus lanes", line.id)
+        length_m = line.patterns[0].stop_along_m[-1]
+        from_m = round(random.uniform(0, min(GAP_M[0], length_m / 4)), -1)
+        while from_m + LANE_M[0] / 4 < length_m:
+            to_m = min(round(from_m + random.uniform(*LANE_M), -1), length_m // 10 * 10)
+            if not any(_follows(line, from_m, to_m, other) for other in scenario.lines[:index]):
+                lanes.append(BusLane(line.id, from_m, to_m))
+            from_m = round(to_m + random.uniform(*GAP_M), -1)
+    return tuple(lanes)
+
+
+def assume_demand(scenario: Scenario) -> tuple[Demand, ...]:
+    """BOARDINGS_PER_CALL for each bus at each stop, coming in the hour in which it calls."""
+    calls: Counter[tuple[str, str, int]] = Counter()
+    for trip in scenario.trips:
+        for stop_id, time_s in zip(trip.pattern.stop_ids[:-1], trip.departures_s, strict=False):
+            calls[trip.pattern.line_id, stop_id, int(max(time_s - 1, 0) // 3600)] += 1
+    rows: list[Demand] = []
+    for (line_id, stop_id, hour), count in sorted(calls.items()):
+        start_s, per_h = hour * 3600.0, count * BOARDINGS_PER_CALL
+        if rows and (last := rows[-1]).end_s == start_s and last.arrivals_per_h == per_h:
+            if (last.line_id, last.stop_id) == (line_id, stop_id):
+                start_s = rows.pop().start_s
+        end_s = (hour + 1) * 3600
+        rows.append(Demand(line_id, stop_id, start_s, end_s, per_h, USUAL_ALIGHTING_SHARE))
+    return tuple(rows)
+
+
+def assume_cars(peak_share: float = 1.0) -> tuple[CarVolume, ...]:
+    return tuple(
+        CarVolume(
+            None,
+            hour * 3600,
+            until * 3600,
+            round(PEAK_MAIN_PER_H * peak_share * CAR_DAY[hour]),
+            round(PEAK_CROSS_PER_H * peak_share * CAR_DAY[hour]),
+        )
+        for hour, until in pairwise([*CAR_DAY, 24])
+    )
+
+
+def _follows(line: Line, from_m: float, to_m: float, other: Line) -> bool:
+    """Whether the other line covers the middle of this stretch in the same direction."""
+    projection = Projection.around(line.patterns[0].shape)
+    shape, others = (projection.to_metres(each.patterns[0].shape) for each in (line, other))
+    middle_m = (from_m + to_m) / 2
+    before, after = (
+        passes(others, point_at(shape, middle_m + step_m), SIGNAL_REACH_M) for step_m in (-80, 80)
+    )
+    return any(80 < second - first < 320 for first in before for second in after)

@@ -1,0 +1,119 @@
+"""One row of a table, and its cells as numbers, times and dates."""
+
+import datetime
+import math
+import re
+import unicodedata
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from scenarios.clock import parse_clock
+from scenarios.errors import InputError, suggestion
+
+# A spreadsheet runs a cell that starts so. We write an apostrophe before it, and read it off.
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d))")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A blank or absent cell gives the default, and is a fault where there is none."""
+
+    file: str
+    line: int
+    columns: Mapping[str, int]
+    cells: Sequence[str]
+    separator: str
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"{self.file}, row {self.line}: {cause}")
+
+    def has(self, column: str) -> bool:
+        return bool(self.text(column, ""))
+
+    def text(self, column: str, default: str | None = None) -> str:
+        index = self.columns.get(column, len(self.cells))
+        text = plain(self.cells[index]) if index < len(self.cells) else ""
+        if text:
+            return text
+        if default is None:
+            raise self.fault(f"{column} is blank")
+        return default
+
+    def reference(self, column: str, known: Iterable[str] | Container[str], home: str) -> str:
+        """The id of something that the file `home` defines."""
+        text = self.text(column)
+        if text not in known:
+            hint = suggestion(text, known) if isinstance(known, Iterable) else ""
+            raise self.fault(f"{column} {text[:60]!r} is not in {home}{hint}")
+        return text
+
+    def number(
+        self, column: str, least: float, most: float = math.inf, default: float | None = None
+    ) -> float:
+        if default is not None and not self.has(column):
+            return default
+        text = unicodedata.normalize("NFKC", self.text(column)).replace("−", "-")
+        is_degrees = column.endswith(("lon", "lat", "itude"))
+        if self.separator != ";" and _GROUPED.fullmatch(text) and not is_degrees:
+            raise self.fault(f"{column} {text!r} may hold a decimal comma or a thousands comma")
+        try:
+            value = float(text.removesuffix("%").replace(",", ".").replace("_", "?"))
+        except ValueError:
+            raise self.fault(f"{column} {text[:40]!r} is not a number") from None
+        value /= 100 if text.endswith("%") else 1
+        if not (math.isfinite(value) and least <= value <= most):
+            bounds = f"{least:g} or more" if most == math.inf else f"from {least:g} to {most:g}"
+            raise self.fault(f"{column} is {text}, but must be {bounds}")
+        return value
+
+    def whole(
+        self, column: str, least: float, most: float = math.inf, default: int | None = None
+    ) -> int:
+        value = self.number(column, least, most, default)
+        if value != int(value):
+            raise self.fault(f"{column} is {value:g}, but must be a whole number")
+        return int(value)
+
+    def clock(self, column: str, default: int | None = None) -> int:
+        if default is not None and not self.has(column):
+            return default
+        text = self.text(column)
+        try:
+            return parse_clock(text)
+        except InputError as error:
+            raise self.fault(f"{column} {error}") from None
+
+    def date(self, column: str) -> datetime.date:
+        text = self.text(column)
+        try:
+            return parse_date(text)
+        except InputError as error:
+            raise self.fault(f"{column} {error}") from None
+
+
+def plain(cell: str) -> str:
+    """A cell without stray spaces, or the apostrophe that kept it from being a formula."""
+    text = cell.strip()
+    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+
+
+def parse_date(text: str) -> datetime.date:
+    """20240513, 2024-05-13, 2024/5/13, 13.05.2024, and 13/05/2024 where only one order fits."""
+    text = unicodedata.normalize("NFKC", text).strip()
+    parts: tuple[int, ...] = ()
+    if match := _YEAR_FIRST.fullmatch(text):
+        parts = tuple(int(part) for part in match.groups() if part)
+    elif match := _YEAR_LAST.fullmatch(text):
+        first, second, year = int(match[1]), int(match[3]), int(match[4])
+        if match[2] != "." and first != second and max(first, second) <= 12:
+            raise InputError(
+                f"{text!r} may have the day or the month first; write it as 2024-05-13"
+            )
+        parts = (year, first, second) if second > 12 else (year, second, first)
+    try:
+        return datetime.date(*parts)
+    except (TypeError, ValueError):
+        raise InputError(f"{text[:40]!r} is not a date; write it as 2024-05-13") from None

@@ -1,0 +1,123 @@
+"""The passengers of a run: Poisson arrivals at each stop, riding as the alighting shares say."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.draws import generator
+from scenarios.errors import InputError
+from scenarios.model import Demand, Scenario, Trip
+
+MAX_PASSENGERS = 2_000_000
+USUAL_ALIGHTING_SHARE = 0.2
+# People start to come one headway before the first bus, but no earlier than this.
+LONGEST_LEAD_S = 900.0
+# They stop coming in time for a last bus that is early by this much, plus a share of its run so far.
+EARLY_S = 30.0
+EARLY_SHARE = 0.15
+
+Key = tuple[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Passenger:
+    id: str
+    line_id: str
+    from_stop_id: str
+    to_stop_id: str
+    arrival_s: float
+
+
+class _Boarding(NamedTuple):
+    time_s: float
+    trip: Trip
+    call: int
+
+
+def demand_in_service(scenario: Scenario, trips: Sequence[Trip], factor: float) -> list[Demand]:
+    """The demand, scaled, and with arrivals only while these trips can still pick them up."""
+    boardings = _boardings(trips)
+    rows = []
+    for row in scenario.demand:
+        calls = boardings.get((row.line_id, row.stop_id))
+        opens_s, closes_s = _window_s(scenario, calls) if calls else (0.0, 0.0)
+        start_s = min(max(opens_s, row.start_s), row.end_s)
+        end_s = min(max(closes_s, start_s), row.end_s)
+        parts = (row.start_s, start_s, 0.0), (start_s, end_s, factor), (end_s, row.end_s, 0.0)
+        rows += [
+            replace(row, start_s=from_s, end_s=to_s, arrivals_per_h=row.arrivals_per_h * scale)
+            for from_s, to_s, scale in parts
+            if from_s < to_s
+        ]
+    return rows
+
+
+def draw_passengers(
+    scenario: Scenario, trips: Sequence[Trip], factor: float, seed: int
+) -> list[Passenger]:
+    """In order of arrival. Each rides to a stop of the next trip that the timetable offers."""
+    rows = [row for row in demand_in_service(scenario, trips, factor) if row.arrivals_per_h]
+    means = [row.arrivals_per_h * (row.end_s - row.start_s) / 3600 for row in rows]
+    if sum(means) > MAX_PASSENGERS:
+        raise InputError(
+            f"demand.csv and --demand make {sum(means):,.0f} passengers; "
+            f"the limit is {MAX_PASSENGERS:,}"
+        )
+    boardings = _boardings(trips)
+    shares: dict[Key, list[Demand]] = defaultdict(list)
+    for row in scenario.demand:
+        shares[row.line_id, row.stop_id].append(row)
+    drawn = []
+    for row, mean in zip(rows, means, strict=True):
+        random = generator(seed, "passengers", row.line_id, row.stop_id, f"{row.start_s:.0f}")
+        calls = boardings[row.line_id, row.stop_id]
+        for arrival_s in random.uniform(row.start_s, row.end_s, random.poisson(mean)).tolist():
+            index = bisect_left(calls, arrival_s, key=lambda call: call.time_s)
+            to_stop_id = _destination(calls[min(index, len(calls) - 1)], shares, random)
+            drawn.append((arrival_s, row.line_id, row.stop_id, to_stop_id))
+    return [
+        Passenger(f"p{number}", line_id, from_id, to_id, arrival_s)
+        for number, (arrival_s, line_id, from_id, to_id) in enumerate(sorted(drawn))
+    ]
+
+
+def _boardings(trips: Sequence[Trip]) -> dict[Key, list[_Boarding]]:
+    """When each line leaves each stop with somewhere else still to go."""
+    boardings: dict[Key, list[_Boarding]] = defaultdict(list)
+    for trip in trips:
+        for call, stop_id in enumerate(trip.pattern.stop_ids[:-1]):
+            boarding = _Boarding(trip.departures_s[call], trip, call)
+            boardings[trip.pattern.line_id, stop_id].append(boarding)
+    return {key: sorted(each, key=lambda b: b.time_s) for key, each in boardings.items()}
+
+
+def _window_s(scenario: Scenario, calls: Sequence[_Boarding]) -> tuple[float, float]:
+    first, last = calls[0], calls[-1]
+    later_s = (call.time_s - first.time_s for call in calls if call.time_s > first.time_s)
+    lead_s = min(next(later_s, LONGEST_LEAD_S), LONGEST_LEAD_S)
+    early_s = EARLY_S + 2 * scenario.settings.dispatch.spread_s
+    early_s += EARLY_SHARE * (last.time_s - last.trip.departures_s[0])
+    return max(round(first.time_s - lead_s), 0), round(last.time_s - early_s)
+
+
+def _destination(
+    boarding: _Boarding, shares: Mapping[Key, Sequence[Demand]], random: np.random.Generator
+) -> str:
+    pattern = boarding.trip.pattern
+    destination = origin = pattern.stop_ids[boarding.call]
+    for call in range(boarding.call + 1, len(pattern.stop_ids)):
+        if pattern.stop_ids[call] == origin:
+            break
+        destination = pattern.stop_ids[call]
+        rows, time_s = shares.get((pattern.line_id, destination)), boarding.trip.arrivals_s[call]
+        share = USUAL_ALIGHTING_SHARE
+        if rows:
+            nearest = min(rows, key=lambda row: max(row.start_s - time_s, time_s + 1 - row.end_s))
+            share = nearest.alighting_share
+        if random.random() < share:
+            break
+    return destination

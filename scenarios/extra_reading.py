@@ -1,0 +1,181 @@
+"""Reads our own tables into a scenario, refusing what is impossible or refers to nothing."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
+from typing import cast, get_args
+
+import shapely
+
+from scenarios import model
+from scenarios.cells import Row
+from scenarios.clock import DAY_S, parse_clock
+from scenarios.errors import InputError, listing
+from scenarios.extra_tables import GREENS, columns
+from scenarios.geometry import Projection
+from scenarios.model import SIGNAL_REACH_M, Line, Scenario, Source
+from scenarios.tables import TableFile, read_table
+
+# Distances measured on another map differ a little from ours.
+_LENGTH_TOLERANCE = 1.05
+_SPAN = re.compile(r"\s*([\d:：]+)\s*[-–—~～]\s*([\d:：]+)\s*[;,，、]?")
+
+
+def read_extra_tables(scenario: Scenario, files: Mapping[str, TableFile]) -> Scenario:
+    reader = _Reader(scenario, files)
+    signals = reader.signals()
+    return replace(
+        scenario,
+        signals=tuple(signals.values()),
+        programs=tuple(reader.program(row, signals) for row in reader.rows("signal_programs")),
+        bus_lanes=tuple(map(reader.bus_lane, reader.rows("bus_lanes"))),
+        demand=tuple(map(reader.demand, reader.rows("demand"))),
+        car_volumes=tuple(reader.car_volume(row, signals) for row in reader.rows("car_volumes")),
+        running_speeds=tuple(map(reader.running_speed, reader.rows("running_speeds"))),
+    )
+
+
+class _Reader:
+    def __init__(self, scenario: Scenario, files: Mapping[str, TableFile]) -> None:
+        self._scenario = scenario
+        self._files = files
+        self._lines: dict[str, list[Line]] = defaultdict(list)
+        for line in scenario.lines:
+            self._lines[line.route_id].append(line)
+        self._stop_ids = {
+            line.id: {stop_id for pattern in line.patterns for stop_id in pattern.stop_ids}
+            for line in scenario.lines
+        }
+        self._spans: dict[Hashable, list[tuple[float, float, int]]] = defaultdict(list)
+
+    def rows(self, table: str) -> Iterator[Row]:
+        return read_table(self._files[table], *columns(table)) if table in self._files else iter(())
+
+    def signals(self) -> dict[str, model.Signal]:
+        projection = Projection.around((s.lon, s.lat) for s in self._scenario.stops.values())
+        patterns = (pattern for line in self._scenario.lines for pattern in line.patterns)
+        roads = shapely.MultiLineString([projection.to_metres(p.shape) for p in patterns])
+        signals = {}
+        for row in self.rows("signals"):
+            signal_id = row.text("signal_id")
+            point = row.number("lon", -180, 180), row.number("lat", -90, 90)
+            away_m = roads.distance(shapely.Point(projection.to_metres(point)))
+            if signal_id in signals:
+                raise row.fault(f"signal_id {signal_id!r} is used twice")
+            if not away_m <= SIGNAL_REACH_M:
+                raise row.fault(
+                    f"signal {signal_id} is {away_m:,.0f} m from the nearest line, and must be "
+                    f"within {SIGNAL_REACH_M:.0f} m. Positions are WGS84"
+                )
+            signals[signal_id] = model.Signal(signal_id, *point, _source(row))
+        return signals
+
+    def program(self, row: Row, signals: Mapping[str, model.Signal]) -> model.SignalProgram:
+        signal_id = row.reference("signal_id", signals, "signals.csv")
+        start_s, cycle_s = row.clock("start", 0), row.whole("cycle_s", 20, 600)
+        self._claim(row, signal_id, start_s % DAY_S, start_s % DAY_S + 1)
+        limits = self._scenario.settings.signals
+        greens_s = None
+        if any(map(row.has, GREENS)):
+            first, second, third, fourth = (row.whole(name, 1, 600) for name in GREENS)
+            greens_s = first, second, third, fourth
+            if (total_s := sum(greens_s) + 4 * limits.yellow_s) != cycle_s:
+                raise row.fault(
+                    f"the greens and four yellows of {limits.yellow_s} s make {total_s} s, "
+                    f"but cycle_s is {cycle_s}"
+                )
+        elif cycle_s < 4 * (limits.min_green_s + limits.yellow_s):
+            raise row.fault(f"cycle_s {cycle_s} has no room for four minimum greens and yellows")
+        offset_s = row.whole("offset_s", -DAY_S, DAY_S, 0)
+        return model.SignalProgram(signal_id, start_s, cycle_s, offset_s, greens_s, _source(row))
+
+    def bus_lane(self, row: Row) -> model.BusLane:
+        line = self._line(row)
+        length_m = line.patterns[0].stop_along_m[-1]
+        from_m = row.number("from_m", 0, length_m)
+        to_m = row.number("to_m", 0, round(length_m * _LENGTH_TOLERANCE))
+        if to_m <= from_m:
+            raise row.fault("to_m must be more than from_m")
+        self._claim(row, line.id, from_m, to_m)
+        least, most = (
+            row.number(n, 5, 130) if row.has(n) else None for n in ("min_kmh", "max_kmh")
+        )
+        usual = self._scenario.settings.speed
+        if (least or usual.min_kmh) > (most or usual.max_kmh):
+            raise row.fault("min_kmh is above max_kmh; a blank one comes from scenario.toml")
+        return model.BusLane(line.id, from_m, to_m, _hours_s(row), least, most, _source(row))
+
+    def demand(self, row: Row) -> model.Demand:
+        line = self._line(row)
+        stop_id = self._stop_id(row, "stop_id", line)
+        rates = row.number("arrivals_per_h", 0, 20_000), row.number("alighting_share", 0, 1)
+        period_s = self._period_s(row, (line.id, stop_id))
+        return model.Demand(line.id, stop_id, *period_s, *rates, _source(row))
+
+    def car_volume(self, row: Row, signals: Mapping[str, model.Signal]) -> model.CarVolume:
+        signal_id = None
+        if row.has("signal_id"):
+            signal_id = row.reference("signal_id", signals, "signals.csv")
+        volumes = row.number("main_per_h", 0, 12_000), row.number("cross_per_h", 0, 12_000)
+        return model.CarVolume(signal_id, *self._period_s(row, signal_id), *volumes, _source(row))
+
+    def running_speed(self, row: Row) -> model.RunningSpeed:
+        line = self._line(row)
+        ends = self._stop_id(row, "from_stop_id", line), self._stop_id(row, "to_stop_id", line)
+        if not any(ends in zip(p.stop_ids, p.stop_ids[1:], strict=False) for p in line.patterns):
+            raise row.fault(f"{ends[1]} is not the stop after {ends[0]} on line {line.id}")
+        speed = row.number("speed_kmh", 1, 130), row.number("spread", 0, 2, 0.0)
+        period_s = self._period_s(row, (line.id, ends))
+        return model.RunningSpeed(line.id, *ends, *period_s, *speed, _source(row))
+
+    def _line(self, row: Row) -> Line:
+        lines = self._lines[
+            row.reference("route_id", self._lines, "the day's routes in routes.txt")
+        ]
+        if len(lines) == 1 and not row.has("direction_id"):
+            return lines[0]
+        direction_id = row.whole("direction_id", 0, 1)
+        for line in lines:
+            if line.direction_id == direction_id:
+                return line
+        raise row.fault(f"route {lines[0].route_id} has no trips in direction {direction_id}")
+
+    def _stop_id(self, row: Row, column: str, line: Line) -> str:
+        return row.reference(column, self._stop_ids[line.id], f"the stops of line {line.id}")
+
+    def _period_s(self, row: Row, subject: Hashable) -> tuple[int, int]:
+        # A spreadsheet shows 24:00 as 00:00.
+        start_s, end_s = row.clock("start"), row.clock("end") or DAY_S
+        if end_s <= start_s:
+            raise row.fault("end must be after start; write 01:00 next day as 25:00")
+        self._claim(row, subject, start_s, end_s)
+        return start_s, end_s
+
+    def _claim(self, row: Row, subject: Hashable, start: float, end: float) -> None:
+        """Two rows about one thing must not cover the same time or stretch."""
+        spans = self._spans[row.file, subject]
+        for other_start, other_end, line in spans:
+            if start < other_end and other_start < end:
+                raise row.fault(f"it overlaps row {line}")
+        spans.append((start, end, row.line))
+
+
+def _source(row: Row) -> Source:
+    source = row.text("source", "assumed").lower()
+    if source not in get_args(Source):
+        raise row.fault(
+            f"source is {source[:40]!r}, but must be one of {listing(get_args(Source))}"
+        )
+    return cast(Source, source)
+
+
+def _hours_s(row: Row) -> tuple[tuple[float, float], ...]:
+    text = row.text("hours", "")
+    try:
+        periods_s = [(parse_clock(start), parse_clock(end)) for start, end in _SPAN.findall(text)]
+    except InputError as error:
+        raise row.fault(f"hours {error}") from None
+    if _SPAN.sub("", text) or any(start_s == end_s for start_s, end_s in periods_s):
+        raise row.fault(f"hours {text[:60]!r} must look like 07:00-09:00 17:00-19:00")
+    return tuple((start_s, end_s + DAY_S * (end_s < start_s)) for start_s, end_s in periods_s)

@@ -1,0 +1,147 @@
+"""Reads one service day of a GTFS feed as a scenario with no tables of ours."""
+
+import math
+import zoneinfo
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+
+from scenarios.cells import Row
+from scenarios.clock import format_clock
+from scenarios.datums import to_wgs84
+from scenarios.errors import InputError, listing
+from scenarios.feed import Feed
+from scenarios.lines import Variant, group_lines
+from scenarios.model import LonLat, Scenario, Stop, Trip
+from scenarios.routes import choose_routes, trips_of_day
+from scenarios.settings import Settings
+from scenarios.stop_times import Call, complete_times, read_calls
+
+MAX_TRIPS = 20_000
+
+
+def read_gtfs(
+    feed: Feed,
+    settings: Settings,
+    routes: Sequence[str] | None = None,
+    datum: str = "wgs84",
+) -> tuple[Scenario, list[str]]:
+    """The scenario, and warnings. Without `routes` it is a scenario's own feed: all of it counts,
+    and a faulty trip is refused where an import would leave it out."""
+    chosen = choose_routes(feed, routes)
+    day, rows = trips_of_day(feed, chosen, settings.date, need_all=routes is not None)
+    calls = read_calls(feed, rows)
+    warnings: list[str] = []
+    faults = [
+        row.fault(f"trip {trip_id} has fewer than two stops in stop_times.txt")
+        for trip_id, row in rows.items()
+        if len(calls.get(trip_id, ())) < 2
+    ]
+    variants = {key: _variant(rows[key], each) for key, each in calls.items() if len(each) > 1}
+    stops = _read_stops(feed, calls, datum)
+    shapes = _read_shapes(feed, {variant.shape_id for variant in variants.values()}, datum)
+    starts_s = _read_frequencies(feed, variants)
+    counts = Counter(v for key, v in variants.items() for _ in starts_s.get(key, [0]))
+    if counts.total() > MAX_TRIPS:
+        raise InputError(
+            f"{feed.name}: {counts.total():,} trips are over the limit of {MAX_TRIPS:,}"
+        )
+    lines, patterns = group_lines(counts, chosen, stops, shapes, warnings)
+    trips: list[Trip] = []
+    for trip_id, variant in variants.items():
+        try:
+            times_s = complete_times(calls[trip_id], patterns[variant].stop_along_m)
+        except InputError as fault:
+            faults.append(fault)
+            continue
+        trip = Trip(trip_id, patterns[variant], *times_s)
+        trips += [repeat(trip, s) for s in starts_s[trip_id]] if trip_id in starts_s else [trip]
+    if faults and (routes is None or not trips):
+        raise faults[0]
+    if faults:
+        warnings.append(f"Trips left out: {len(faults)}. The first: {faults[0]}")
+    if open_ended := [key for key in variants if _has_blank_end(calls[key])]:
+        warnings.append(
+            f"Blank times at the ends of trips were estimated: {listing(open_ended, 3)}."
+        )
+    trips.sort(key=lambda trip: (trip.departures_s[0], trip.id))
+    settings = settings.model_copy(update={"date": day})
+    scenario = Scenario(settings.name, day, _timezone(feed), settings, stops, lines, tuple(trips))
+    return scenario, list(dict.fromkeys(warnings))
+
+
+def repeat(trip: Trip, start_s: float) -> Trip:
+    """One departure of a trip that runs by frequency, with an id such as "T1@06:15:00"."""
+    shift_s = start_s - trip.departures_s[0]
+    return Trip(
+        f"{trip.id}@{format_clock(start_s)}",
+        trip.pattern,
+        tuple(max(time_s + shift_s, 0) for time_s in trip.arrivals_s),
+        tuple(time_s + shift_s for time_s in trip.departures_s),
+    )
+
+
+def _has_blank_end(calls: Sequence[Call]) -> bool:
+    return math.isnan(calls[0].arrival_s + calls[-1].arrival_s)
+
+
+def _variant(row: Row, calls: Sequence[Call]) -> Variant:
+    direction_id = row.whole("direction_id", 0, 1) if row.has("direction_id") else None
+    stop_ids = tuple(call.stop_id for call in calls)
+    return Variant(row.text("route_id"), direction_id, stop_ids, row.text("shape_id", ""))
+
+
+def _read_stops(feed: Feed, calls: Mapping[str, Sequence[Call]], datum: str) -> dict[str, Stop]:
+    used = {call.stop_id: call.row for each in calls.values() for call in each}
+    columns = ("stop_id", "stop_lat", "stop_lon")
+    rows: dict[str, Row] = {}
+    for row in feed.rows("stops", columns, ("stop_id", used)):
+        if rows.setdefault(row.text("stop_id"), row).cells != row.cells:
+            raise row.fault(f"stop_id {row.text('stop_id')!r} is used twice")
+    parent_ids = {row.text("parent_station", "") for row in rows.values()} - {""}
+    parents = {
+        row.text("stop_id"): row for row in feed.rows("stops", columns, ("stop_id", parent_ids))
+    }
+    stops = {}
+    for stop_id, call_row in used.items():
+        row = rows[call_row.reference("stop_id", rows, "stops.txt")]
+        station = parents.get(row.text("parent_station", ""), row)
+        placed = row if row.has("stop_lat") else station
+        point = placed.number("stop_lon", -180, 180), placed.number("stop_lat", -90, 90)
+        if point == (0, 0):
+            raise placed.fault(f"stop {stop_id} is at 0, 0, which is no position")
+        name = row.text("stop_name", station.text("stop_name", stop_id))
+        stops[stop_id] = Stop(stop_id, name, *to_wgs84(point, datum))
+    return stops
+
+
+def _read_shapes(feed: Feed, shape_ids: Collection[str], datum: str) -> dict[str, list[LonLat]]:
+    points: dict[str, list[tuple[float, LonLat]]] = defaultdict(list)
+    columns = ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
+    for row in feed.optional_rows("shapes", columns, ("shape_id", set(shape_ids) - {""})):
+        point = row.number("shape_pt_lon", -180, 180), row.number("shape_pt_lat", -90, 90)
+        if point != (0, 0):
+            entry = row.number("shape_pt_sequence", 0), to_wgs84(point, datum)
+            points[row.text("shape_id")].append(entry)
+    return {shape_id: [point for _, point in sorted(each)] for shape_id, each in points.items()}
+
+
+def _read_frequencies(feed: Feed, trip_ids: Collection[str]) -> dict[str, set[int]]:
+    starts_s: dict[str, set[int]] = defaultdict(set)
+    columns = ("trip_id", "start_time", "end_time", "headway_secs")
+    for row in feed.optional_rows("frequencies", columns, ("trip_id", trip_ids)):
+        start_s, end_s = row.clock("start_time"), row.clock("end_time")
+        if end_s < start_s:
+            raise row.fault("end_time is before start_time; write 01:00 next day as 25:00")
+        headway_s = row.whole("headway_secs", 10)
+        starts_s[row.text("trip_id")].update(range(start_s, max(end_s, start_s + 1), headway_s))
+    return dict(starts_s)
+
+
+def _timezone(feed: Feed) -> str:
+    for row in feed.optional_rows("agency", ()):
+        name = row.text("agency_timezone", "UTC")
+        known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+        if name.lower() not in known:
+            raise row.fault(f"agency_timezone {name!r} is not a time zone, such as Asia/Shanghai")
+        return known[name.lower()]
+    return "UTC"

@@ -1,0 +1,49 @@
+"""From anybody's GTFS feed to a scenario, with what GTFS lacks assumed."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from scenarios import assuming
+from scenarios.errors import listing
+from scenarios.feed import open_feed
+from scenarios.gtfs import read_gtfs
+from scenarios.model import Scenario
+from scenarios.settings import Settings, Vehicle
+
+# Most cities run 12 m buses, and most streets are quieter than a Beijing corridor.
+STANDARD_BUS = Vehicle(capacity=90, length_m=12)
+CAR_SHARE = 0.6
+
+
+def import_feed(
+    path: Path,
+    routes: Sequence[str],
+    day: datetime.date | None,
+    datum: str,
+    *,
+    assume_roads: bool = True,
+) -> tuple[Scenario, list[str]]:
+    """The scenario and warnings. Without assume_roads, signals and bus lanes are left to a network."""
+    sources = {"lines, stops and timetable": f"from the GTFS feed {path.resolve().name}"}
+    settings = Settings(date=day, sources=sources, vehicle=STANDARD_BUS)
+    with open_feed(path) as feed:
+        scenario, warnings = read_gtfs(feed, settings, routes, datum)
+    names = list(dict.fromkeys(line.name for line in scenario.lines))
+    if day is None:
+        warnings.insert(0, f"No date was given, so this is {scenario.date:%A %Y-%m-%d}.")
+    description = f"Route {listing(names)} on {scenario.date}"
+    scenario = replace(
+        scenario,
+        name="+".join(names),
+        settings=scenario.settings.model_copy(update={"description": description}),
+        demand=assuming.assume_demand(scenario),
+        car_volumes=assuming.assume_cars(CAR_SHARE),
+    )
+    if assume_roads:
+        signals = assuming.assume_signals(scenario)
+        programs = assuming.assume_programs(signals, settings.signals.cycle_s)
+        lanes = assuming.assume_bus_lanes(scenario)
+        scenario = replace(scenario, signals=signals, programs=programs, bus_lanes=lanes)
+    return scenario, warnings

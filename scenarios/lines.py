@@ -1,0 +1,106 @@
+"""Groups a day's trips into lines, one for each direction of a route, and their patterns."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.geometry import Projection
+from scenarios.model import Line, LonLat, Pattern, Stop
+from scenarios.routes import Route
+from scenarios.shapes import STOP_REACH_M, cut_shape
+
+MAX_PATTERN_M = 300_000
+MIN_PATTERN_M = 50
+
+
+class Variant(NamedTuple):
+    """What trips.txt and stop_times.txt say of a trip's way."""
+
+    route_id: str
+    direction_id: int | None
+    stop_ids: tuple[str, ...]
+    shape_id: str
+
+
+def group_lines(
+    trips: Counter[Variant],
+    routes: Mapping[str, Route],
+    stops: Mapping[str, Stop],
+    shapes: Mapping[str, Sequence[LonLat]],
+    warnings: list[str],
+) -> tuple[tuple[Line, ...], dict[Variant, Pattern]]:
+    """A line's main pattern is the one whose trips make the most calls."""
+    groups: dict[tuple[str, int], list[Variant]] = defaultdict(list)
+    by_calls = sorted(trips, key=lambda variant: -trips[variant] * len(variant.stop_ids))
+    for route_id in routes:
+        variants = [variant for variant in by_calls if variant.route_id == route_id]
+        for variant in variants:
+            groups[route_id, _direction(variant, variants[0], stops)].append(variant)
+    lines, patterns = [], {}
+    for (route_id, direction_id), line_id in _line_ids(list(groups), routes).items():
+        by_stops: dict[tuple[str, ...], Pattern] = {}
+        for variant in groups[route_id, direction_id]:
+            if variant.stop_ids not in by_stops:
+                pattern_id = f"{line_id}.{len(by_stops)}" if by_stops else line_id
+                shape = shapes.get(variant.shape_id, ())
+                pattern = _pattern(pattern_id, line_id, variant.stop_ids, stops, shape, warnings)
+                by_stops[variant.stop_ids] = pattern
+            patterns[variant] = by_stops[variant.stop_ids]
+        name = routes[route_id].name
+        lines.append(Line(line_id, route_id, name, direction_id, tuple(by_stops.values())))
+    return tuple(lines), patterns
+
+
+def _line_ids(
+    keys: Sequence[tuple[str, int]], routes: Mapping[str, Route]
+) -> dict[tuple[str, int], str]:
+    """The route's name, with the direction where it has two, and numbered if that is taken."""
+    directions = Counter(route_id for route_id, _ in keys)
+    order = {route_id: index for index, route_id in enumerate(routes)}
+    ids: dict[tuple[str, int], str] = {}
+    for route_id, direction_id in sorted(keys, key=lambda key: (order[key[0]], key[1])):
+        line_id = routes[route_id].name + (f"-{direction_id}" if directions[route_id] > 1 else "")
+        taken = set(ids.values())
+        numbered = (f"{line_id}.{number}" for number in range(2, len(keys) + 2))
+        ids[route_id, direction_id] = next(n for n in (line_id, *numbered) if n not in taken)
+    return ids
+
+
+def _direction(variant: Variant, main: Variant, stops: Mapping[str, Stop]) -> int:
+    """Without a direction_id, a trip that passes the main one's stops in reverse is the return."""
+    if variant.direction_id is not None:
+        return variant.direction_id
+    own, other = ([(stops[i].lon, stops[i].lat) for i in v.stop_ids] for v in (variant, main))
+    projection = Projection.around(other)
+    offsets = projection.to_metres(own)[:, None] - projection.to_metres(other)
+    nearest = np.linalg.norm(offsets, axis=2).argmin(axis=1)
+    return (main.direction_id or 0) ^ int(np.sign(np.diff(nearest)).sum() < 0)
+
+
+def _pattern(
+    pattern_id: str,
+    line_id: str,
+    stop_ids: tuple[str, ...],
+    stops: Mapping[str, Stop],
+    shape: Sequence[LonLat],
+    warnings: list[str],
+) -> Pattern:
+    way, along_m, astray = cut_shape(shape, [(stops[i].lon, stops[i].lat) for i in stop_ids])
+    if not MIN_PATTERN_M <= along_m[-1] <= MAX_PATTERN_M:
+        gaps_m = np.nan_to_num(np.diff(along_m), nan=np.inf)
+        pair = " and ".join(stop_ids[int(gaps_m.argmax()) :][:2])
+        raise InputError(
+            f"stops.txt: line {line_id} is {along_m[-1] / 1000:,.2f} km long, and must be from "
+            f"{MIN_PATTERN_M} m to {MAX_PATTERN_M // 1000} km. Check the positions of {pair}."
+        )
+    if len(shape) < 2:
+        warnings.append(f"Line {line_id} has trips with no shape: they go straight between stops.")
+    elif astray:
+        warnings.append(
+            f"Line {line_id} has stops over {STOP_REACH_M:.0f} m from its shape: "
+            "it goes straight to them."
+        )
+    return Pattern(pattern_id, line_id, stop_ids, way, along_m)

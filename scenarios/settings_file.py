@@ -1,0 +1,86 @@
+"""Reads and writes scenario.toml."""
+
+import datetime
+import json
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from scenarios.errors import InputError, listing, suggestion
+from scenarios.settings import FORMAT, Settings
+from scenarios.tables import TableFile, open_text
+
+_MAX_CHARACTERS = 1 << 20
+
+
+def read_settings(path: Path) -> Settings:
+    with open_text(TableFile.at(path)) as file:
+        text = file.read(_MAX_CHARACTERS).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        content = _lower_keys(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}") from None
+    if isinstance(content.get("format"), int) and content["format"] > FORMAT:
+        raise InputError(
+            f"{path} has format {content['format']}, and this salpbus reads up to {FORMAT}. "
+            "Upgrade salpbus."
+        )
+    try:
+        settings = Settings.model_validate(content)
+    except ValidationError as error:
+        raise InputError(_explain(path, text, error)) from None
+    speed = settings.speed
+    if not speed.min_kmh <= speed.unguided_kmh <= speed.max_kmh:
+        raise InputError(
+            f"{_where(path, text, 'unguided_kmh')}: speed.unguided_kmh must lie from min_kmh to max_kmh"
+        )
+    limits = settings.signals
+    if 4 * (limits.min_green_s + limits.yellow_s) > limits.cycle_s:
+        raise InputError(
+            f"{_where(path, text, 'cycle_s')}: signals.cycle_s has no room for four phases of "
+            "min_green_s and yellow_s"
+        )
+    return settings
+
+
+def write_settings(settings: Settings, path: Path) -> None:
+    content = settings.model_dump(exclude_none=True)
+    lines = [_entry(key, value) for key, value in content.items() if not isinstance(value, dict)]
+    for name, section in content.items():
+        if isinstance(section, dict) and section:
+            lines += ["", f"[{name}]", *(_entry(key, value) for key, value in section.items())]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _entry(key: str, value: object) -> str:
+    name = key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)
+    if isinstance(value, datetime.date):
+        return f"{name} = {value}"
+    return f"{name} = " + json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
+
+
+def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key.lower(): _lower_keys(value) if isinstance(value, dict) and key != "sources" else value
+        for key, value in table.items()
+    }
+
+
+def _where(path: Path, text: str, key: str) -> str:
+    match = re.search(rf"(?im)^[ \t]*\[?[ \t]*{re.escape(key)}\b", text)
+    return f"{path}, line {text.count(chr(10), 0, match.start()) + 1}" if match else str(path)
+
+
+def _explain(path: Path, text: str, error: ValidationError) -> str:
+    first = error.errors()[0]
+    keys = [str(key) for key in first["loc"]]
+    where = _where(path, text, keys[-1])
+    if first["type"] != "extra_forbidden":
+        return f"{where}: {'.'.join(keys)} is {first['input']!r}: {first['msg'].lower()}"
+    section: BaseModel = getattr(Settings(), keys[0]) if len(keys) > 1 else Settings()
+    known = list(type(section).model_fields)
+    hint = suggestion(keys[-1], known) or f"; there are {listing(known)}"
+    return f"{where}: there is no setting {'.'.join(keys)}{hint}"
