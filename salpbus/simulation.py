@@ -50,6 +50,10 @@ def simulate_into(
     controller = load_controller(options)
     check_libraries(gui=options.gui)
     from bridge.loop import simulate
+    from bridge.window import require_display
+
+    if options.gui:
+        require_display()
 
     on_status(Status("writing SUMO's files"))
     sumo_folder = folder / "sumo"
@@ -123,10 +127,11 @@ def _network(inventory: Inventory) -> dict[str, float]:
     longest = {trip.line: trip.course for trip in by_length}
     legs = [leg for course in longest.values() for leg in course.legs]
     reserved_m = sum(leg.length_m for leg in legs if leg.bus_lane_id)
-    stop_ids = {stop_id for course in courses for stop_id in course.stop_ids}
+    # Kerbs of one name, such as the two sides of a road, are one stop.
+    stops = [inventory.stops[stop_id] for course in courses for stop_id in course.stop_ids]
     return {
         "lines": len(longest),
-        "stops": len({inventory.stops[stop_id].gtfs_id for stop_id in stop_ids}),
+        "stops": len({stop.name or stop.gtfs_id for stop in stops}),
         "signals": len({crossing.signal_id for course in courses for crossing in course.crossings}),
         "bus_lane_share": round(reserved_m / (sum(leg.length_m for leg in legs) or 1.0), 4),
     }

@@ -80,9 +80,9 @@ def assume_demand(scenario: Scenario) -> tuple[Demand, ...]:
     rows: list[Demand] = []
     for (line_id, stop_id, hour), count in sorted(calls.items()):
         start_s, per_h = hour * 3600.0, count * BOARDINGS_PER_CALL
-        if rows and (last := rows[-1]).end_s == start_s and last.arrivals_per_h == per_h:
-            if (last.line_id, last.stop_id) == (line_id, stop_id):
-                start_s = rows.pop().start_s
+        before = [(r.line_id, r.stop_id, r.end_s, r.arrivals_per_h) for r in rows[-1:]]
+        if before == [(line_id, stop_id, start_s, per_h)]:
+            start_s = rows.pop().start_s
         end_s = (hour + 1) * 3600
         rows.append(Demand(line_id, stop_id, start_s, end_s, per_h, USUAL_ALIGHTING_SHARE))
     return tuple(rows)

@@ -59,6 +59,6 @@ def _refuse_misnamed_tables(folder: Path, feed: Feed) -> None:
     absent = [table for table in TABLES if table not in feed.files]
     for path in folder.iterdir():
         stem = path.name.lower().partition(".")[0]
-        if (path.is_file() and stem not in TABLES) or stem in absent:
-            if meant := closest(stem, absent, 0.85):
-                raise InputError(f"{path} would not be read. Save it as CSV, named {meant}.csv.")
+        is_unread = path.is_file() and stem not in feed.files.keys() & TABLES
+        if is_unread and (meant := closest(stem, absent, 0.85)):
+            raise InputError(f"{path} would not be read. Save it as CSV, named {meant}.csv.")

@@ -1,5 +1,6 @@
 """A trip's calls from stop_times.txt, with the blank times estimated."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -69,7 +70,7 @@ def complete_times(
     known = np.flatnonzero(~np.isnan(times_s))
     if not len(known):
         raise calls[0].row.fault("the trip has no time at any stop")
-    for before, after in zip(known, known[1:], strict=False):
+    for before, after in itertools.pairwise(known):
         # A spreadsheet turns 24:10 into 00:10.
         if times_s[after] < times_s[before] - DAY_S / 2:
             times_s[after:] += DAY_S

@@ -21,7 +21,8 @@ MAX_TABLE_BYTES = 4 << 30
 _SEPARATORS = ",;\t|"
 _MAX_TITLE_LINES = 50
 _MAX_LINE_CHARACTERS = 1 << 20
-_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
+# A negative number, or an id such as SUMO's "-42#0_1", which can call nothing.
+_HARMLESS = re.compile(r"-[\w#.]+")
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _cell(value: object) -> object:
         return f"{value:.10g}"
     if isinstance(value, str):
         value = value.replace("\r", " ")
-        return f"'{value}" if FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+        return f"'{value}" if FORMULA.match(value) and not _HARMLESS.fullmatch(value) else value
     return value
 
 

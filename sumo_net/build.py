@@ -18,6 +18,7 @@ from sumo_net.daily import DAY_S
 from sumo_net.junctions import lay_junctions
 from sumo_net.kerbs import Ways, place_kerbs
 from sumo_net.netconvert import write_network
+from sumo_net.own_streets import lay_own_streets
 from sumo_net.passengers import person_elements, stop_elements
 from sumo_net.places import lay_places
 from sumo_net.roads import Link, lay_roads
@@ -64,7 +65,11 @@ def build_scenario(
     first_s, last_s = _service_span_s(scenario, trips)
     first_s = min([first_s, *(math.floor(passenger.arrival_s) for passenger in passengers[:1])])
     folder.mkdir(parents=True, exist_ok=True)
-    streets = _corridors(scenario, trips, folder, (first_s, last_s), traffic, seed)
+    period_s = first_s, last_s
+    if scenario.network_file is None:
+        streets = _corridors(scenario, trips, folder, period_s, traffic, seed)
+    else:
+        streets = _Streets(*lay_own_streets(scenario, folder, period_s, traffic, seed))
 
     stops = stop_elements(scenario, streets.ways, demand_in_service(scenario, trips, demand))
     write_xml(folder / "stops.add.xml", "additional", stops)

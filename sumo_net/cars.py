@@ -97,7 +97,7 @@ def car_elements(
         counts = draws.poisson(entering_per_s[:, period] * (to_s - from_s))
         chosen = draws.permutation(np.repeat(np.arange(len(sources)), counts)).tolist()
         times_s = np.sort(draws.integers(from_s, to_s, len(chosen))).tolist()
-        factors = _speed_factors(draws, len(chosen))
+        factors = speed_factors(draws, len(chosen))
         for source, time_s, factor in zip(chosen, times_s, factors, strict=True):
             count += 1
             attributes = f'id="car#{count}" depart="{time_s}" speedFactor="{factor:.2f}"'
@@ -112,7 +112,7 @@ def _already_there(
             if edge.has_left_lane:
                 continue
             count = draws.poisson(per_h[period] / 3600 * edge.length_m / FILL_SPEED_MPS)
-            for number, factor in enumerate(_speed_factors(draws, count)):
+            for number, factor in enumerate(speed_factors(draws, count)):
                 position_m = edge.length_m * (1 - (number + 0.5) / count)
                 attributes = (
                     f'id="car#{edge.id}#{number}" depart="{begin_s}" departSpeed="0" '
@@ -122,7 +122,7 @@ def _already_there(
                 yield from routes.car(link, index, period, attributes)
 
 
-def _speed_factors(draws: np.random.Generator, count: int) -> list[float]:
+def speed_factors(draws: np.random.Generator, count: int) -> list[float]:
     """Drawn here, for SUMO's own draws would depend on what else happens in the run."""
     factors: list[float] = (1 + SPEED_DEVIATION * draws.standard_normal(count).clip(-2, 2)).tolist()
     return factors

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from scenarios.draws import correlated_normals, generator
+from scenarios.geometry import Floats
 from scenarios.model import Scenario
 from sumo_net.buses import Sections
 from sumo_net.daily import repeated, seconds_outside
@@ -36,7 +37,7 @@ def speed_signs(
     seed: int,
 ) -> Iterator[str]:
     begin_s, end_s = period_s
-    slowed = {edge for way in ways.values() for edge in way.edge_ids} - _measured(scenario, ways)
+    slowed = slowed_edges(scenario, ways)
     limit_mps = scenario.settings.speed.mixed_limit_kmh * KMH
     steps = range(end_s // STEP_S + 1)
     periods = [volumes.period_at(step * STEP_S) for step in steps]
@@ -46,14 +47,20 @@ def speed_signs(
             continue
         load = per_h[periods] / (edges[0].mixed_lanes * SATURATION_PER_H * GREEN_SHARE)
         for edge in edges:
-            delay = SLOWDOWN * load * _noise(edge, len(steps), seed)
-            speeds_mps = np.maximum(limit_mps / (1 + delay), min(SLOWEST_MPS, limit_mps))
-            yield from _sign(edge, speeds_mps.round(2).tolist(), begin_s, end_s)
+            speeds_mps = loaded_speeds_mps(edge.id, limit_mps, load, seed)
+            yield from _sign(edge, speeds_mps, begin_s, end_s)
 
 
-def _noise(edge: Edge, count: int, seed: int) -> np.typing.NDArray[np.float64]:
+def loaded_speeds_mps(edge_id: str, limit_mps: float, load: Floats, seed: int) -> list[float]:
+    """A speed for every STEP_S from midnight, given the share of full load in each."""
+    delay = SLOWDOWN * load * _noise(edge_id, len(load), seed)
+    speeds_mps = np.maximum(limit_mps / (1 + delay), min(SLOWEST_MPS, limit_mps))
+    return list(speeds_mps.round(2).tolist())
+
+
+def _noise(edge_id: str, count: int, seed: int) -> Floats:
     """Lognormal with a mean of one. It runs from midnight, so every window sees the same day."""
-    random = generator(seed, "congestion", edge.id)
+    random = generator(seed, "congestion", edge_id)
     logarithm = PLACE_SPREAD * random.standard_normal()
     logarithm += TIME_SPREAD * correlated_normals(random, count, TIME_CORRELATION)
     return np.exp(logarithm - (PLACE_SPREAD**2 + TIME_SPREAD**2) / 2)
@@ -75,12 +82,12 @@ def _sign(edge: Edge, speeds_mps: Sequence[float], begin_s: int, end_s: int) -> 
     yield element("variableSpeedSign", {"id": edge.id, "lanes": lanes}, steps)
 
 
-def _measured(scenario: Scenario, ways: Ways) -> set[str]:
-    """The edges of sections with a running speed, which has the traffic's effect in it already."""
+def slowed_edges(scenario: Scenario, ways: Ways) -> set[str]:
+    """The buses' edges, less those with a running speed, which has the traffic's effect in it."""
     sections, edge_ids = Sections(scenario), set[str]()
     for pattern in (pattern for line in scenario.lines for pattern in line.patterns):
         way = ways[pattern_key(pattern)]
         for index, rows in enumerate(sections.of(pattern)):
             if rows:
                 edge_ids.update(way.edge_ids[way.kerb_edges[index] : way.kerb_edges[index + 1] + 1])
-    return edge_ids
+    return {edge_id for way in ways.values() for edge_id in way.edge_ids} - edge_ids

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from scenarios.errors import InputError, listing
-from scenarios.model import Pattern, Scenario, Trip
+from scenarios.model import Pattern, Scenario
 from sumo_net.copying import INPUTS, Copier
 from sumo_net.kerbs import Kerb, Kerbs, Way, Ways
 from sumo_net.network import Lane, Network
@@ -20,7 +20,6 @@ _LANE_CHANGE_M = 25.0
 
 def lay_own_streets(
     scenario: Scenario,
-    trips: Sequence[Trip],
     folder: Path,
     period_s: tuple[int, int],
     traffic: str,

@@ -42,7 +42,7 @@ class Volumes:
             ahead = self.onward[ahead][0].target
         place = ahead.end if ahead.end in self._signal_ids else link.start
         signal_id = None if place is None else self._signal_ids.get(place)
-        return self._at(signal_id)[:, int(link.is_cross_street)]
+        return self.at(signal_id)[:, int(link.is_cross_street)]
 
     def by_phase(self, junction: Junction) -> tuple[Floats, Floats]:
         """For each period and green: all the cars that it serves, and those on its busiest lane."""
@@ -60,7 +60,7 @@ class Volumes:
             lane_cars[:, phase] = np.maximum(lane_cars[:, phase], per_h / lanes)
         return cars, lane_cars
 
-    def _at(self, signal_id: str | None) -> Floats:
+    def at(self, signal_id: str | None) -> Floats:
         """The main and the cross volume in each period. A signal's own rows come first."""
         if signal_id not in self._known:
             rows = [*self._rows[signal_id], *self._rows[None]]

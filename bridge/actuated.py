@@ -1,0 +1,68 @@
+"""Priority at an actuated signal, within each phase's minDur and maxDur."""
+
+import math
+
+from bridge.cycle import MAX_OWED_S, Cycle
+
+# A green is held for a bus this near, and another phase is cut for a bus this near.
+HOLD_REACH_S = 15.0
+CUT_REACH_S = 20.0
+_MARGIN_S = 2.0
+
+
+class ActuatedGuard:
+    """Such a signal has no set greens to owe: its detectors give back what was taken.
+
+    So that they can, it gives MAX_OWED_S in all, and then nothing until it has run a whole
+    cycle by itself.
+    """
+
+    def __init__(self, cycle: Cycle, now_s: float, step_s: float) -> None:
+        self.cycle = cycle
+        self._step_s = step_s
+        self._phases = {phase.index: phase for phase in cycle.program.phases}
+        self._longest_cycle_s = sum(phase.max_s for phase in cycle.program.phases)
+        # SUMO does not know how long the first phase has run.
+        self._trusted_from_s = now_s + max(phase.max_s for phase in cycle.program.phases)
+        self._given_s = 0.0
+        self.busy_until_s = -math.inf
+
+    def remaining_s(
+        self,
+        now_s: float,
+        phase_index: int,
+        spent_s: float,
+        check_s: float,
+        link: int,
+        arrival_s: float,
+    ) -> float | None:
+        """What to set the phase's remaining time to, if anything. check_s is SUMO's next check."""
+        phase = self._phases.get(phase_index)
+        if (
+            not phase
+            or not phase.is_green
+            or phase.min_s >= phase.max_s
+            or now_s < self._trusted_from_s
+        ):
+            return None
+        if now_s > self.busy_until_s + self._longest_cycle_s:
+            self._given_s = 0.0
+        away_s = max(arrival_s - now_s, 0.0)
+        if phase.state[link] in "Gg":
+            remaining_s = taken_s = math.ceil((away_s + _MARGIN_S) / self._step_s) * self._step_s
+            others_s = self.cycle.length_s - phase.duration_s
+            longest_s = min(phase.max_s, self.cycle.program.max_red_s - others_s)
+            may_end_now = check_s < now_s + self._step_s
+            is_useful = (
+                may_end_now and away_s <= HOLD_REACH_S and spent_s + remaining_s <= longest_s
+            )
+        else:
+            remaining_s, taken_s = 0.0, max(phase.duration_s - spent_s, check_s - now_s, 1.0)
+            is_useful = (
+                away_s <= CUT_REACH_S and max(phase.min_s, self._step_s) <= spent_s < phase.max_s
+            )
+        if not is_useful or self._given_s + taken_s > MAX_OWED_S:
+            return None
+        self._given_s += taken_s
+        self.busy_until_s = now_s + remaining_s
+        return remaining_s

@@ -1,0 +1,91 @@
+"""Asks the controller every interval, and carries its plan out through the guards."""
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+from bridge.approaches import Approaches
+from bridge.dwell import DwellRule
+from bridge.process import Sumo
+from bridge.records import LoopOptions, Outcome
+from bridge.screening import NonsenseError, screen
+from bridge.sensors import take_snapshot
+from bridge.signal_guard import SignalGuard
+from bridge.speed_guard import SpeedGuard
+from bridge.tracking import Tracker
+from optimizer.plan import Controller, Plan
+from optimizer.snapshot import Snapshot
+from sumo_net.inventory import Inventory
+
+
+class Control:
+    def __init__(
+        self,
+        sumo: Sumo,
+        inventory: Inventory,
+        options: LoopOptions,
+        controller: Controller,
+        tracker: Tracker,
+        dwell: DwellRule,
+        outcome: Outcome,
+    ) -> None:
+        self._sumo = sumo
+        self._inventory = inventory
+        self._options = options
+        self._controller = controller
+        self._tracker = tracker
+        self._dwell = dwell
+        self._outcome = outcome
+        self._next_decision_s = inventory.begin_s
+        self.speeds = SpeedGuard(sumo, inventory.bus_lanes, outcome.commands)
+        courses = {trip.course for trip in inventory.trips}
+        met = {crossing.signal_id for course in courses for crossing in course.crossings}
+        self.signals = {
+            signal_id: SignalGuard(
+                sumo,
+                signal,
+                Approaches(signal_id, tracker, dwell),
+                inventory.step_s,
+                outcome.commands,
+            )
+            for signal_id, signal in inventory.signals.items()
+            if signal_id in met
+        }
+
+    def step(self, now_s: float) -> None:
+        if now_s >= self._next_decision_s:
+            self._next_decision_s += self._options.interval_s
+            street = self._tracker, self._dwell, self.signals
+            snapshot = take_snapshot(self._sumo, self._inventory, self._options, *street, now_s)
+            self._hand_out(self._decide(snapshot) if snapshot.buses else Plan())
+        self.speeds.step(now_s, self._tracker.running)
+        for signal in self.signals.values():
+            signal.step(now_s)
+
+    def _decide(self, snapshot: Snapshot) -> Plan:
+        # The controller gets a mapping of its own, so that it cannot change what we check against.
+        shown = Snapshot(snapshot.time_s, snapshot.interval_s, snapshot.buses, {**snapshot.signals})
+        started_s = time.perf_counter()
+        try:
+            plan = screen(self._controller.decide(shown), snapshot, self._inventory.signals)
+        except (Exception, SystemExit) as error:
+            kind = "" if isinstance(error, NonsenseError) else f"{type(error).__name__}: "
+            self._outcome.faults.append(f"at {snapshot.time_s:g} s, {kind}{str(error)[:300]}")
+            plan = Plan()
+        self._outcome.decisions_s.append(time.perf_counter() - started_s)
+        self._outcome.evaluations.append(plan.evaluations)
+        return plan
+
+    def _hand_out(self, plan: Plan) -> None:
+        if self._options.levers != "signals":
+            self.speeds.accept(plan.speeds)
+        if self._options.levers == "speed":
+            return
+        timings: dict[str, dict[int, Sequence[float]]] = defaultdict(dict)
+        callers: dict[str, list[str]] = defaultdict(list)
+        for timing in plan.timings:
+            timings[timing.signal_id].setdefault(timing.cycle, timing.greens_s)
+        for call in plan.calls:
+            callers[call.signal_id].append(call.bus_id)
+        for signal_id, signal in self.signals.items():
+            signal.accept(timings[signal_id], callers[signal_id])

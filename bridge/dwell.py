@@ -1,0 +1,63 @@
+"""The paper's dwell rule (Eq 4), which SUMO lacks: the busier door decides, not the sum."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from bridge.process import Sumo
+from bridge.tracking import LiveBus
+from sumo_net.inventory import Inventory
+
+
+@dataclass
+class _Doors:
+    """riders is who was aboard on reaching the stop, and dwell_s what the stop was last set to."""
+
+    riders: frozenset[str] = frozenset()
+    call: int = -1
+    latest: frozenset[str] = frozenset()
+    dwell_s: float = 0.0
+
+
+class DwellRule:
+    """Applies to bus types that state a dwell per passenger, with or without control."""
+
+    def __init__(self, sumo: Sumo, inventory: Inventory) -> None:
+        self._sumo = sumo
+        self._step_s = inventory.step_s
+        self._doors: dict[str, _Doors] = {}
+        self._unset = {
+            t.type.id for t in inventory.trips if t.type.dwell_per_passenger_s is not None
+        }
+        self._take_over_boarding()
+
+    def step(self, now_s: float, buses: Iterable[LiveBus]) -> None:
+        if self._unset:
+            self._take_over_boarding()
+        for bus in buses:
+            per_passenger_s = bus.trip.type.dwell_per_passenger_s
+            if bus.halted_since_s is None or per_passenger_s is None:
+                continue
+            doors = self._doors.setdefault(bus.trip.id, _Doors())
+            if doors.call != bus.call:
+                doors.call, doors.riders, doors.dwell_s = bus.call, doors.latest, 0.0
+            doors.latest = frozenset(self._sumo.vehicle.getPersonIDList(bus.trip.id))
+            busier = max(len(doors.latest - doors.riders), len(doors.riders - doors.latest))
+            dwell_s = bus.trip.type.dwell_fixed_s + per_passenger_s * busier
+            if dwell_s > max(doors.dwell_s, bus.trip.calls[bus.call].duration_s):
+                doors.dwell_s = dwell_s
+                # While a bus stands, SUMO takes the duration as what is left after this step.
+                left_s = round((bus.halted_since_s + dwell_s - now_s) / self._step_s + 1)
+                left = f"{max(left_s, 0) * self._step_s:.3f}"
+                self._sumo.vehicle.setStopParameter(bus.trip.id, 0, "duration", left)
+
+    def ready_s(self, bus: LiveBus) -> float:
+        """When a halted bus can leave, as far as is known now."""
+        call = bus.trip.calls[bus.call]
+        doors = self._doors.get(bus.trip.id)
+        dwell_s = max(call.duration_s, doors.dwell_s if doors else 0.0)
+        return max((bus.halted_since_s or 0.0) + dwell_s, call.until_s or 0.0)
+
+    def _take_over_boarding(self) -> None:
+        for type_id in self._unset.intersection(self._sumo.vehicletype.getIDList()):
+            self._sumo.vehicletype.setBoardingDuration(type_id, 0.0)
+            self._unset.remove(type_id)

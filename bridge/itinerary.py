@@ -1,0 +1,60 @@
+"""A course cut at its stops and stop lines, into the paper's road sections."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from sumo_net.inventory import Course, Crossing, Leg
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Part of one leg, or of the junction after it."""
+
+    from_m: float
+    to_m: float
+    leg: Leg
+    is_junction: bool
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The road up to a stop line, or without a crossing up to the stop of call number `call`.
+
+    On the way to a stop line, `call` is the next stop's.
+    """
+
+    end_m: float
+    call: int
+    crossing: Crossing | None
+    pieces: tuple[Piece, ...]
+
+
+def cut(course: Course) -> tuple[Stretch, ...]:
+    """The stretches up to the last stop. A stop at a stop line comes before it."""
+    ends: list[tuple[float, int, Crossing | None]] = [
+        (at_m, call, None) for call, at_m in enumerate(course.stops_at_m)
+    ]
+    for crossing in course.crossings:
+        call = bisect_left(course.stops_at_m, crossing.at_m + 0.01)
+        if call < len(course.stops_at_m):
+            ends.append((crossing.at_m, call, crossing))
+    ends.sort(key=lambda end: (end[1], end[2] is None, end[0]))
+    whole = [
+        Piece(from_m, from_m + length_m, leg, is_junction)
+        for leg in course.legs
+        for from_m, length_m, is_junction in (
+            (leg.start_m, leg.length_m, False),
+            (leg.start_m + leg.length_m, leg.junction_m, True),
+        )
+    ]
+    stretches, start_m = [], 0.0
+    for end_m, call, crossing_there in ends:
+        first = bisect_left(whole, start_m, key=lambda piece: piece.to_m)
+        last = bisect_left(whole, end_m, key=lambda piece: piece.from_m)
+        pieces = tuple(
+            Piece(max(piece.from_m, start_m), min(piece.to_m, end_m), piece.leg, piece.is_junction)
+            for piece in whole[first:last]
+        )
+        stretches.append(Stretch(end_m, call, crossing_there, pieces))
+        start_m = end_m
+    return tuple(stretches)

@@ -1,0 +1,48 @@
+"""The people at each stop, as a control centre could count or estimate them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from bridge.process import Sumo
+from bridge.timetable import QueueKey, Slot
+from bridge.tracking import LiveBus
+from optimizer.snapshot import Queue
+from sumo_net.inventory import Inventory
+
+
+def sense_queues(
+    sumo: Sumo,
+    inventory: Inventory,
+    buses: Iterable[LiveBus],
+    last_bus_s: Mapping[QueueKey, float],
+    now_s: float,
+) -> dict[QueueKey, Queue]:
+    """A count does not say who waits for which line, so it is shared by the numbers expected."""
+    by_stop: dict[str, dict[QueueKey, Slot]] = defaultdict(dict)
+    for bus in buses:
+        for slot in bus.slots[bus.call :]:
+            by_stop[slot.queue[1]].setdefault(slot.queue, slot)
+    queues = {}
+    for stop_id, slots in by_stop.items():
+        expected = {
+            key: slot.arrivals_per_s(now_s) * max(now_s - last_bus_s.get(key, slot.opens_s), 0.0)
+            for key, slot in slots.items()
+        }
+        if inventory.has_persons and not inventory.stops[stop_id].is_roadside:
+            count, total = sumo.busstop.getPersonCount(stop_id), sum(expected.values())
+            expected = {
+                key: count * (share / total if total else 1 / len(slots))
+                for key, share in expected.items()
+            }
+        for key, slot in slots.items():
+            queues[key] = Queue(*key, expected[key], slot.opens_s, last_bus_s.get(key))
+    return queues
+
+
+def usual_load(bus: LiveBus, now_s: float) -> float:
+    """The load that the stated rates give, where no passengers are simulated."""
+    load = 0.0
+    for slot in bus.slots[: bus.call + (bus.halted_since_s is not None)]:
+        load *= 1 - slot.alighting_share.at(now_s)
+        load = min(load + slot.arrivals_per_s(now_s) * slot.headway_s, bus.trip.type.capacity)
+    return load

@@ -1,0 +1,86 @@
+"""What the timetable and the historical rates say of each call of each bus."""
+
+import itertools
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from sumo_net.inventory import BusTrip, Inventory
+from sumo_net.params import Profile
+
+# For files that state no rates, and lines with a single trip.
+USUAL_ARRIVALS_PER_H = 30.0
+USUAL_ALIGHTING_SHARE = 0.2
+USUAL_HEADWAY_S = 900.0
+_LEAST_HEADWAY_S = 30.0
+_RATE_SAMPLES = 4
+
+# A line, a stop, and which of the line's visits to it.
+QueueKey = tuple[str, str, int]
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One call of one bus. opens_s is when people start to come for the line's first bus."""
+
+    queue: QueueKey
+    headway_s: float
+    opens_s: float
+    arrivals_per_h: Profile
+    alighting_share: Profile
+
+    def arrivals_per_s(self, time_s: float) -> float:
+        """The mean rate over the headway that ends then."""
+        step_s = self.headway_s / _RATE_SAMPLES
+        times_s = (time_s - (sample + 0.5) * step_s for sample in range(_RATE_SAMPLES))
+        return sum(map(self.arrivals_per_h.at, times_s)) / _RATE_SAMPLES / 3600
+
+
+def slots(inventory: Inventory) -> dict[str, list[Slot]]:
+    """For each bus, one slot a call."""
+    keys = {trip.id: _queue_keys(trip) for trip in inventory.trips}
+    callers: dict[QueueKey, list[tuple[BusTrip, int]]] = defaultdict(list)
+    for trip in sorted(inventory.trips, key=lambda trip: trip.scheduled_depart_s):
+        for call, key in enumerate(keys[trip.id]):
+            callers[key].append((trip, call))
+    has_rates = any(stop.arrivals_per_h for stop in inventory.stops.values())
+    nobody_stated = _constant(0.0 if has_rates else USUAL_ARRIVALS_PER_H)
+    by_call = {}
+    for key, calls in callers.items():
+        stop, times_s = inventory.stops[key[1]], _times_s(calls)
+        order = sorted(range(len(calls)), key=times_s.__getitem__)
+        gaps_s = [times_s[b] - times_s[a] for a, b in itertools.pairwise(order)]
+        gaps_s = [*gaps_s[:1], *gaps_s] or [USUAL_HEADWAY_S]
+        opens_s = times_s[order[0]] - gaps_s[0]
+        for index, gap_s in zip(order, gaps_s, strict=True):
+            trip, call = calls[index]
+            is_last = call == len(trip.calls) - 1
+            arrivals = stop.arrivals_per_h.get(trip.sumo_line, nobody_stated)
+            share = stop.alighting_share.get(trip.sumo_line, _constant(USUAL_ALIGHTING_SHARE))
+            by_call[trip.id, call] = Slot(
+                key,
+                max(gap_s, _LEAST_HEADWAY_S),
+                opens_s,
+                # A route may go on beyond its last stop in the network, but riders of ours do not.
+                _constant(0.0) if is_last and has_rates else arrivals,
+                _constant(1.0) if is_last else share,
+            )
+    return {bus: [by_call[bus, call] for call in range(len(each))] for bus, each in keys.items()}
+
+
+def _queue_keys(trip: BusTrip) -> list[QueueKey]:
+    visits: Counter[str] = Counter()
+    keys = []
+    for call in trip.calls:
+        keys.append((trip.line, call.stop_id, visits[call.stop_id]))
+        visits[call.stop_id] += 1
+    return keys
+
+
+def _times_s(calls: list[tuple[BusTrip, int]]) -> list[float]:
+    """The timetable's times at a stop, or where one is missing the departures."""
+    stated = [s for trip, call in calls if (s := trip.calls[call].scheduled_s) is not None]
+    return stated if len(stated) == len(calls) else [trip.scheduled_depart_s for trip, _ in calls]
+
+
+def _constant(value: float) -> Profile:
+    return Profile((-float("inf"),), (value,))
