@@ -15,6 +15,10 @@ def assumptions(scenario: Scenario | None, inventory: Inventory, options: RunOpt
         if has_rates or inventory.has_persons or options.controller == BASELINE:
             return []
         return ["the passenger arrival rates that the controller plans with"]
+    return assumed_tables(scenario)
+
+
+def assumed_tables(scenario: Scenario) -> list[str]:
     tables = {
         "signal positions": [row.source for row in scenario.signals],
         "signal timings": [row.source for row in scenario.programs],

@@ -176,7 +176,7 @@ def compare(
         demand=_numbers("demand", demand),
         jobs=jobs,
         scheduler=scheduler,
-        keep_runs=keep_runs,
+        keep=keep_runs,
         objective=objective,
         levers=levers,
         begin=begin,

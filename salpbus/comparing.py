@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
-from salpbus.batch_plan import Case
+from salpbus.batch.plan import Case
 from salpbus.options import (
     EVALUATIONS,
     INTERVAL_S,
@@ -80,7 +80,7 @@ def compare(
     ConnectionError
         If the scheduler is lost. The finished runs are stored.
     """
-    from salpbus.batch_driver import Request, run_batch
+    from salpbus.batch.driver import Request, run_batch
 
     options = RunOptions(
         objective=objective,

@@ -32,6 +32,10 @@ _FULL_BELOW_BYTES = 2**16
 _DESKTOP_DEBRIS = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
+class DamagedError(InputError):
+    """One of our own files is not as we wrote it."""
+
+
 def new_run_folder(*words: str) -> Path:
     """Make a new folder under runs/, named after the words and the time."""
     stem = safe_name(*words, f"{datetime.datetime.now():%Y%m%d-%H%M%S}")
@@ -158,7 +162,7 @@ def read_json(path: Path) -> dict[str, Any]:
     except FileNotFoundError:
         raise InputError(f"{path} is missing.") from None
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is damaged, or salpbus did not write it.") from None
+        raise DamagedError(f"{path} is damaged, or salpbus did not write it.") from None
     if is_newer:
         raise InputError(
             f"{path} has format {content['format']}, and this salpbus reads up to {FORMAT}. "

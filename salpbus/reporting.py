@@ -12,7 +12,7 @@ def report(folder: str | Path) -> Path:
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder.")
     if (folder / "batch.json").exists():
-        from salpbus.batch_report import write_batch_report
+        from salpbus.batch.report import write_batch_report
 
         return write_batch_report(folder)
     if (folder / "demo.json").exists():

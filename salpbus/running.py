@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from salpbus.folders import named_or_new, staged
 from salpbus.options import (
@@ -20,6 +21,9 @@ from salpbus.options import (
 from salpbus.progress import Status, display
 from salpbus.results import RunResult, read_run
 from salpbus.sources import Source, open_source
+
+if TYPE_CHECKING:
+    from salpbus.simulation import Simulated
 
 
 def run(
@@ -104,7 +108,7 @@ def run(
 
 def fill_run_folder(
     source: Source, options: RunOptions, folder: Path, on_status: Callable[[Status], None]
-) -> None:
+) -> "Simulated":
     """Simulate into an empty folder, and add the report."""
     from salpbus.run_report import write_run_report
     from salpbus.simulation import simulate_into
@@ -114,6 +118,7 @@ def fill_run_folder(
     on_status(Status("writing the report", 1.0))
     write_sketch(folder, simulated)
     write_run_report(folder)
+    return simulated
 
 
 def build(

@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from salpbus.results import RunResult
+from salpbus.results import BatchResult, RunResult
 from salpbus.wording import METRICS, NO_CARS, assumed, what_changed
 
 
@@ -49,6 +49,14 @@ def show_runs(runs: Sequence[RunResult], report: Path) -> None:
         prefix = f"{run.settings['controller']}: " if len(runs) > 1 else ""
         warn(prefix + warning for warning in run.warnings)
     say(f"Report: {report}")
+
+
+def show_batch(result: BatchResult) -> None:
+    for sentence in result.findings:
+        say(sentence + "\n")
+    warn([*result.warnings, *(f"failed: {failure}" for failure in result.failures)])
+    say(f"Results: {result.folder / 'results.csv'}")
+    say(f"Report: {result.report}")
 
 
 def _console(stderr: bool = False) -> Console:

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +15,9 @@ from scenarios.model import Demand, Scenario, Trip
 
 MAX_PASSENGERS = 2_000_000
 USUAL_ALIGHTING_SHARE = 0.2
-# People start to come one headway before the first bus, but no earlier than this.
+# People come from one headway before the first bus until one before the last, up to this long.
 LONGEST_LEAD_S = 900.0
-# They stop coming in time for a last bus that is early by this much, plus a share of its run so far.
+# On a frequent line they stop sooner, for a last bus that is early by this and a share of its run.
 EARLY_S = 30.0
 EARLY_SHARE = 0.15
 
@@ -96,12 +97,12 @@ def _boardings(trips: Sequence[Trip]) -> dict[Key, list[_Boarding]]:
 
 
 def _window_s(scenario: Scenario, calls: Sequence[_Boarding]) -> tuple[float, float]:
-    first, last = calls[0], calls[-1]
-    later_s = (call.time_s - first.time_s for call in calls if call.time_s > first.time_s)
-    lead_s = min(next(later_s, LONGEST_LEAD_S), LONGEST_LEAD_S)
+    times_s = sorted({call.time_s for call in calls})
+    gaps_s = [min(later - earlier, LONGEST_LEAD_S) for earlier, later in pairwise(times_s)]
+    lead_s, last_gap_s = (gaps_s[0], gaps_s[-1]) if gaps_s else (LONGEST_LEAD_S, 0.0)
     early_s = EARLY_S + 2 * scenario.settings.dispatch.spread_s
-    early_s += EARLY_SHARE * (last.time_s - last.trip.departures_s[0])
-    return max(round(first.time_s - lead_s), 0), round(last.time_s - early_s)
+    early_s += EARLY_SHARE * (times_s[-1] - calls[-1].trip.departures_s[0])
+    return max(round(times_s[0] - lead_s), 0), round(times_s[-1] - max(last_gap_s, early_s))
 
 
 def _destination(

@@ -17,10 +17,10 @@ from pathlib import Path
 from distributed import get_worker
 from distributed.core import Status
 
-from salpbus import batch_orders as orders
-from salpbus.batch_launcher import kill_descendants
-from salpbus.batch_orders import Answer, Failed, Order
-from salpbus.batch_parcels import unpack
+from salpbus.batch import orders
+from salpbus.batch.launcher import kill_descendants
+from salpbus.batch.orders import Answer, Failed, Order
+from salpbus.batch.parcels import unpack
 
 IDLE_LIMIT_S = 3.0
 PROGRESS_EVERY_S = 2.0
@@ -28,7 +28,7 @@ LOG_TAIL_BYTES = 4000
 
 
 class _Launcher:
-    """The worker's end of a salpbus.batch_launcher process."""
+    """The worker's end of a salpbus.batch.launcher process."""
 
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
@@ -41,7 +41,7 @@ class _Launcher:
             "OPENBLAS_NUM_THREADS": "1",
         }
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "salpbus.batch_launcher"],
+            [sys.executable, "-P", "-m", "salpbus.batch.launcher"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,

@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from salpbus.batch_parcels import OUR_PACKAGES, Parcel, digest_files, pack
+from salpbus.batch.parcels import OUR_PACKAGES, Parcel, digest_files, pack
 from scenarios.errors import InputError
 
 

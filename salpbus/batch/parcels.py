@@ -11,7 +11,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from salpbus.batch_plan import digest
+from salpbus.batch.plan import digest
 from salpbus.sources import Source
 from scenarios.errors import InputError
 
@@ -69,7 +69,7 @@ def code_versions() -> dict[str, str]:
     for package in OUR_PACKAGES:
         spec = find_spec(package)
         assert spec and spec.origin
-        paths = sorted(Path(spec.origin).parent.glob("*.py"), key=lambda path: path.name)
+        paths = sorted(Path(spec.origin).parent.rglob("*.py"), key=lambda path: path.parts)
         sources += [path.read_text(encoding="utf-8") for path in paths]
     return {"salpbus": version("salpbus"), "code": digest(sources), "sumo": version("eclipse-sumo")}
 

@@ -33,7 +33,7 @@ def serve() -> NoReturn:
         scratch = Path(json.loads(line))
         if _FORKS:
             with _beating(channel, scratch):
-                from salpbus.batch_run import warm_up
+                from salpbus.batch.run import warm_up
 
                 warm_up(scratch)
             process = multiprocessing.get_context("fork").Process
@@ -57,7 +57,7 @@ def kill_descendants(pid: int) -> None:
 
 
 def _run(scratch: Path, inherited_channel: int | None) -> None:
-    from salpbus.batch_run import carry_out
+    from salpbus.batch.run import carry_out
 
     if inherited_channel is not None:
         os.close(inherited_channel)

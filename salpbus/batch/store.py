@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from salpbus.batch_orders import Answer, Failed
-from salpbus.batch_parcels import unpack
-from salpbus.batch_plan import Batch, Run
+from salpbus.batch.orders import Answer, Failed
+from salpbus.batch.parcels import unpack
+from salpbus.batch.plan import Batch, Run
 from salpbus.folders import read_json, write_json
 from scenarios.errors import InputError
 

@@ -13,10 +13,10 @@ from importlib import import_module
 from pathlib import Path
 
 from optimizer.catalog import SEARCH_NAMES, make_controller
-from salpbus import batch_orders as orders
-from salpbus.batch_orders import Answer, Failed, Finished, Order
-from salpbus.batch_parcels import code_versions, files_under, pack, unpacked_source
-from salpbus.batch_stops import deviations_by_stop
+from salpbus.batch import orders
+from salpbus.batch.orders import Answer, Failed, Finished, Order
+from salpbus.batch.parcels import code_versions, files_under, pack, unpacked_source
+from salpbus.batch.stops import deviations_by_stop
 from salpbus.progress import Status
 from salpbus.running import fill_run_folder
 from scenarios.errors import InputError

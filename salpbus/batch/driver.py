@@ -5,12 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from salpbus.batch_controllers import pack_controller
-from salpbus.batch_orders import Failed, Order
-from salpbus.batch_parcels import Parcel, code_versions, pack_source
-from salpbus.batch_plan import Batch, Case, Run, digest
-from salpbus.batch_store import Store
-from salpbus.folders import claimed, safe_name
+from salpbus.batch.controllers import pack_controller
+from salpbus.batch.orders import Failed, Order
+from salpbus.batch.parcels import Parcel, code_versions, pack_source
+from salpbus.batch.plan import Batch, Case, Run, digest
+from salpbus.batch.store import Store
+from salpbus.caveats import assumed_tables
+from salpbus.controllers import load_controller
+from salpbus.folders import DamagedError, claimed, read_json, safe_name
 from salpbus.options import MAX_SEED, RunOptions, check_range
 from salpbus.progress import Status, display
 from salpbus.results import BatchResult
@@ -60,7 +62,7 @@ def run_batch(
         missing = [run for run in batch.runs() if not store.has(run, kept=keep)]
         show = bars.add("compare")
         show(Status("starting", notes=_opening(store, len(missing))))
-        from salpbus.batch_report import report_on
+        from salpbus.batch.report import report_on
 
         if not missing:
             _begin(store)
@@ -96,9 +98,7 @@ def _check(request: Request, jobs: int | None) -> None:
     for name in request.controllers:
         options = replace(request.options, controller=name)
         if ":" in name:
-            from salpbus.simulation import new_controller
-
-            new_controller(options)
+            load_controller(options)
 
 
 def _plan(
@@ -115,7 +115,7 @@ def _plan(
         seeds=request.seeds,
         settings=settings,
         versions=code_versions(),
-        assumed={source.name: [] for source in request.sources},
+        assumed={s.name: assumed_tables(s.scenario) if s.scenario else [] for s in request.sources},
     )
 
 
@@ -130,8 +130,9 @@ def _opening(store: Store, missing: int) -> tuple[str, ...]:
     total = len(store.batch)
     notes = [f"{store.folder}: {total} runs, {total - missing} stored, {missing} to do."]
     if (store.folder / "batch.json").exists():
-        with suppress(_DamagedIndex):
-            notes += _changes(store)
+        # Raises for a newer format, whose folder we must not write to.
+        with suppress(DamagedError):
+            read_json(store.folder / "batch.json")
     if others := store.count_others():
         notes.append(f"{others} other stored runs do not match this command. They stay, unused.")
     return tuple(notes)
@@ -153,7 +154,7 @@ def _work(
     scheduler: str | None,
     show: Callable[[Status], None],
 ) -> None:
-    from salpbus.batch_cluster import answers, connected
+    from salpbus.batch.cluster import answers, connected
 
     ended = failed = bad_inputs = 0
     notes: list[str] = []

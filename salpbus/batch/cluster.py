@@ -13,10 +13,10 @@ import dask.config
 from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
 
-from salpbus.batch_orders import Answer, Failed, Order
-from salpbus.batch_parcels import Parcel
-from salpbus.batch_plan import Run
-from salpbus.batch_worker import close_idle_launchers, execute
+from salpbus.batch.orders import Answer, Failed, Order
+from salpbus.batch.parcels import Parcel
+from salpbus.batch.plan import Run
+from salpbus.batch.worker import close_idle_launchers, execute
 from scenarios.errors import InputError
 
 CONNECT_TIMEOUT_S = 10

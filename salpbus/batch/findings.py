@@ -1,0 +1,96 @@
+"""A batch's answer in plain words: who gains, who pays, and how sure that is."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from salpbus.batch.analysis import Analysis
+from salpbus.batch.statistics import BETTER, WORSE, Comparison
+from salpbus.options import BASELINE
+from salpbus.wording import METRICS, percent
+
+# Beyond this many, a controller's cases are summed up rather than told one by one.
+MAX_TOLD = 6
+_SUBJECTS = {
+    "wait_s": "passengers' wait",
+    "excess_wait_s": "the excess wait",
+    "ride_s": "their ride",
+    "bus_trip_s": "a bus's trip",
+    "car_delay_s": "a car's delay",
+    "person_cost_h": "everybody's time",
+}
+
+
+def findings(analysis: Analysis) -> list[str]:
+    if not analysis.rows:
+        return ["No run has finished."]
+    by_controller: dict[str, dict[str, list[Comparison]]] = defaultdict(lambda: defaultdict(list))
+    for comparison in analysis.against_none:
+        by_controller[comparison.controller][comparison.metric].append(comparison)
+    is_few = len(analysis.batch.cases) * len(by_controller) <= MAX_TOLD
+    sentences = []
+    for name, by_metric in by_controller.items():
+        told = {key: by_metric[key] for key in _told_metrics(by_metric)}
+        if is_few or len(analysis.batch.cases) == 1:
+            sentences += _case_by_case(analysis, name, told)
+        else:
+            changes = "; ".join(_summed_up(key, each) for key, each in told.items())
+            sentences.append(f"With {name}, {changes}.")
+    if not sentences:
+        sentences.append(f"To learn what control gains, compare it with the controller {BASELINE}.")
+    return sentences + list(_ranking(analysis))
+
+
+def _told_metrics(present: Mapping[str, object]) -> list[str]:
+    riders = ["wait_s", "ride_s"] if "wait_s" in present else ["excess_wait_s", "bus_trip_s"]
+    return [key for key in (*riders, "car_delay_s", "person_cost_h") if key in present]
+
+
+def _case_by_case(
+    analysis: Analysis, name: str, by_metric: Mapping[str, Sequence[Comparison]]
+) -> Iterator[str]:
+    for case in analysis.batch.cases:
+        own = [each for listed in by_metric.values() for each in listed if each.case == case]
+        if own:
+            seeds = own[0].difference.count
+            basis = (
+                f"95% intervals over {seeds} seeds" if seeds > 1 else "One seed: this may be chance"
+            )
+            yield f"On {analysis.label(case)} with {name}, {'; '.join(map(_change, own))}. ({basis}.)"
+
+
+def _change(comparison: Comparison) -> str:
+    metric, difference = METRICS[comparison.metric], comparison.difference
+    subject = _SUBJECTS[metric.key]
+    span = ""
+    if difference.interval:
+        span = f" ({' to '.join(map(metric.number, difference.interval))} {metric.unit})"
+        if not difference.excludes_zero:
+            return f"{subject} shows no clear change{span}"
+    verb = "falls" if difference.mean < 0 else "rises"
+    share = f", or {abs(comparison.share):.1%}" if comparison.share else ""
+    return f"{subject} {verb} by {metric.show(abs(difference.mean))}{share}{span}"
+
+
+def _summed_up(key: str, comparisons: Sequence[Comparison]) -> str:
+    clear = [each.difference.mean for each in comparisons if each.difference.excludes_zero]
+    falls, rises = sum(mean < 0 for mean in clear), sum(mean > 0 for mean in clear)
+    shares = [each.share for each in comparisons if each.share is not None]
+    span = f" ({percent(min(shares))} to {percent(max(shares))})" if shares else ""
+    counts = [f"{verb} in {count}" for verb, count in (("falls", falls), ("rises", rises)) if count]
+    told = f"clearly {' and '.join(counts)}" if counts else "changes clearly in none"
+    return f"{_SUBJECTS[key]} {told} of {len(comparisons)} cases{span}"
+
+
+def _ranking(analysis: Analysis) -> Iterator[str]:
+    order = (
+        ("wait_s",) if analysis.batch.settings.get("objective") == "waiting" else ("person_cost_h",)
+    )
+    for key in (*order, "excess_wait_s"):
+        if verdicts := [each.verdict for each in analysis.against_rivals if each.metric == key]:
+            better, worse = verdicts.count(BETTER), verdicts.count(WORSE)
+            yield (
+                f"On {_SUBJECTS[key]}, {analysis.champion} beats a rival in {better} of "
+                f"{len(verdicts)} tests and loses {worse}; {len(verdicts) - better - worse} are "
+                "undecided."
+            )
+            return

@@ -1,0 +1,99 @@
+"""Paired comparisons: intervals by Student's t, and Wilcoxon tests under Holm's correction."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean, stdev
+
+from scipy import stats
+
+from salpbus.batch.plan import Case
+
+ALPHA = 0.05
+BETTER, SAME, WORSE = "+", "≈", "−"
+
+# A metric's value for each seed.
+BySeed = Mapping[int, float]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, and the half width of its 95% interval, which one value does not have."""
+
+    mean: float
+    margin: float | None
+    count: int
+
+    @classmethod
+    def of(cls, values: Sequence[float]) -> "Estimate":
+        count = len(values)
+        if count < 2:
+            return cls(fmean(values), None, count)
+        quantile = float(stats.t.ppf(1 - ALPHA / 2, count - 1))
+        return cls(fmean(values), quantile * stdev(values) / math.sqrt(count), count)
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        return None if self.margin is None else (self.mean - self.margin, self.mean + self.margin)
+
+    @property
+    def excludes_zero(self) -> bool:
+        return self.margin is not None and abs(self.mean) > self.margin
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A controller less another, on the seeds that both have. Lower is better in every metric."""
+
+    case: Case
+    metric: str
+    controller: str
+    against: str
+    against_mean: float
+    difference: Estimate
+    p: float
+    # Whether the test's ranks lean to lower values. One outlier can turn the mean the other way.
+    leans_lower: bool
+    corrected_p: float = 1.0
+
+    @property
+    def share(self) -> float | None:
+        return self.difference.mean / self.against_mean if self.against_mean > 0 else None
+
+    @property
+    def verdict(self) -> str:
+        if self.corrected_p > ALPHA:
+            return SAME
+        return BETTER if self.leans_lower else WORSE
+
+
+def compare_pair(
+    case: Case, metric: str, names: tuple[str, str], values: tuple[BySeed, BySeed]
+) -> Comparison | None:
+    own, other = values
+    seeds = sorted(own.keys() & other.keys())
+    if not seeds:
+        return None
+    differences = [round(own[seed] - other[seed], 9) for seed in seeds]
+    moved = [difference for difference in differences if difference]
+    p, leans_lower = 1.0, False
+    if moved:
+        p = float(stats.wilcoxon(moved).pvalue)
+        ranks = stats.rankdata([abs(difference) for difference in moved])
+        leans_lower = sum(map(math.copysign, ranks, moved)) < 0
+    against_mean = fmean(other[seed] for seed in seeds)
+    return Comparison(case, metric, *names, against_mean, Estimate.of(differences), p, leans_lower)
+
+
+def holm(family: Sequence[Comparison]) -> list[Comparison]:
+    """The same comparisons, with the chance of any false verdict among them held to ALPHA."""
+    corrected, highest = list(family), 0.0
+    for rank, index in enumerate(sorted(range(len(family)), key=lambda at: family[at].p)):
+        highest = max(highest, min(family[index].p * (len(family) - rank), 1.0))
+        corrected[index] = replace(family[index], corrected_p=highest)
+    return corrected
+
+
+def seeds_needed(tests: int) -> int:
+    """With fewer seeds no test can succeed: n pairs give a p of 2 / 2^n at best."""
+    return math.ceil(math.log2(2 * tests / ALPHA))

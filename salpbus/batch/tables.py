@@ -1,0 +1,56 @@
+"""A batch folder's CSV tables."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from salpbus.batch.analysis import Analysis
+from salpbus.batch.plan import Run
+from salpbus.batch.statistics import BETTER, SAME, WORSE, Estimate
+from salpbus.folders import replacing
+from salpbus.wording import METRICS
+from scenarios.tables import write_table
+
+_VERDICTS = {BETTER: "better", SAME: "undecided", WORSE: "worse"}
+
+
+def write_tables(folder: Path, analysis: Analysis) -> None:
+    def write(name: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
+        with replacing(folder / name) as draft:
+            write_table(draft, columns.split(), rows)
+
+    columns = [*Run._fields, *METRICS]
+    # As Python writes it, so that a value is the same here as in a run's summary.json.
+    rows = ([_exact(row.get(column)) for column in columns] for row in analysis.rows)
+    write("results.csv", " ".join(columns), rows)
+    write(
+        "means.csv",
+        "scenario demand controller metric seeds mean low high",
+        ((*case, name, key, *_cells(mean)) for (case, name, key), mean in analysis.means.items()),
+    )
+    write(
+        "comparisons.csv",
+        "scenario demand controller against metric seeds difference low high share p corrected_p verdict",
+        (
+            (*c.case, c.controller, c.against, c.metric, *_cells(c.difference), *test)
+            for c in [*analysis.against_none, *analysis.against_rivals]
+            for test in [(c.share, c.p, c.corrected_p, _VERDICTS[c.verdict])]
+        ),
+    )
+    write(
+        "stop_deviations.csv",
+        "scenario demand period line controller sequence stop deviation",
+        (
+            (*curve.case, curve.period, curve.line, controller, index + 1, name, shares[index])
+            for curve, by_controller in analysis.deviations.items()
+            for controller, shares in by_controller.items()
+            for index, name in enumerate(analysis.stop_names[curve])
+        ),
+    )
+
+
+def _exact(value: object) -> object:
+    return repr(value) if isinstance(value, float) else value
+
+
+def _cells(estimate: Estimate) -> tuple[float | None, ...]:
+    return estimate.count, estimate.mean, *(estimate.interval or (None, None))
