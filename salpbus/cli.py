@@ -170,10 +170,10 @@ def compare(
     """Compare controllers over many seeds. Repeat the command to resume."""
     result = salpbus.compare(
         scenarios,
-        controllers=_split(controllers),
+        controllers=split(controllers),
         seeds=seeds,
         first_seed=first_seed,
-        demand=_numbers("demand", demand),
+        demand=numbers("demand", demand),
         jobs=jobs,
         scheduler=scheduler,
         keep=keep_runs,
@@ -210,7 +210,7 @@ def import_gtfs(
 ) -> None:
     """Make a scenario folder from routes of a GTFS feed."""
     result = salpbus.import_gtfs(
-        feed, routes=_split(routes), out=out, date=date, net=net, datum=datum
+        feed, routes=split(routes), out=out, date=date, net=net, datum=datum
     )
     terminal.warn(result.warnings)
     terminal.say(
@@ -227,13 +227,17 @@ def report(
 
 
 def main() -> None:
+    carry_out(app, "salpbus")
+
+
+def carry_out(commands: typer.Typer, name: str) -> None:
     """Run a command. The status is 0 on success, 2 on bad input and 1 otherwise."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app(prog_name="salpbus")
+        commands(prog_name=name)
     except SystemExit as ending:
         if ending.code == 128 + signal.SIGINT:  # How typer reports a KeyboardInterrupt.
             _fail("Stopped before the end.", 1)
@@ -248,13 +252,13 @@ def main() -> None:
         _fail(f"Error: {error}.{advice}", 1)
 
 
-def _split(text: str) -> list[str]:
+def split(text: str) -> list[str]:
     return [word.strip() for word in text.replace("，", ",").split(",") if word.strip()]
 
 
-def _numbers(option: str, text: str) -> list[float]:
+def numbers(option: str, text: str) -> list[float]:
     try:
-        return [float(word) for word in _split(text)]
+        return [float(word) for word in split(text)]
     except ValueError:
         raise InputError(f"--{option} takes numbers such as 0.6,1.0, not {text!r}.") from None
 

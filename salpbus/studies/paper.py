@@ -1,0 +1,62 @@
+"""The paper's experiments as one resumable batch."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from salpbus import cli, options, terminal
+from salpbus.batch.driver import Request, run_batch
+from salpbus.batch.plan import Case
+from salpbus.comparing import open_sources
+
+CONTROLLERS = ("none", "tssa", "ssa", "mbga", "shc")
+Problems = Annotated[str, typer.Option(metavar="F1,F2")]
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+@app.command()
+def reproduce(
+    problems: Problems = "F1,F2,F3,F4,F5,F6",
+    demand: Annotated[str, typer.Option(metavar="R1,R2")] = "0.2,0.6,1.0,1.4,1.8,2.0",
+    vary: Annotated[
+        str | None,
+        typer.Option(metavar="F1,F2", help="Only these get every demand; the rest get 1.0."),
+    ] = None,
+    seeds: int = 20,
+    objective: cli.Objective = "waiting",
+    traffic: cli.Traffic = "cars",
+    begin: cli.Begin = None,
+    end: cli.End = None,
+    evaluations: cli.Evaluations = options.EVALUATIONS,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: Path = Path("runs/paper"),
+) -> None:
+    """Run the paper's experiments: four algorithms and no control. Repeat the command to resume."""
+    sources = open_sources(_names(problems))
+    varied = _names(vary or problems)
+    demands = sorted(set(cli.numbers("demand", demand)))
+    cases = [
+        Case(s.name, each) for s in sources for each in (demands if s.name in varied else [1.0])
+    ]
+    settings = options.RunOptions(
+        objective=objective,
+        begin_s=options.seconds("begin", begin),
+        end_s=options.seconds("end", end),
+        traffic=traffic,
+        evaluations=evaluations,
+    )
+    request = Request(sources, cases, CONTROLLERS, options.SEED, seeds, settings)
+    result = run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=False, progress=True)
+    terminal.show_batch(result)
+    raise typer.Exit(1 if result.failures else 0)
+
+
+def _names(problems: str) -> list[str]:
+    return [f"beijing-{problem.lower()}" for problem in cli.split(problems)]
+
+
+if __name__ == "__main__":
+    cli.carry_out(app, "scripts/reproduce-paper")
