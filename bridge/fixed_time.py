@@ -1,4 +1,4 @@
-"""The second and third promises at a fixed-time signal. It keeps its own clock, and needs no SUMO."""
+"""The second and third promises at a fixed-time signal. It keeps its own clock."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

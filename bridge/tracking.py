@@ -85,7 +85,8 @@ class Tracker:
 
     def due(self, now_s: float, within_s: float) -> list[LiveBus]:
         """The buses that should leave within this time, and the next of each line after them."""
-        buses, followers = [], {}
+        buses = []
+        followers: dict[str, LiveBus] = {}
         for bus in self._waiting.values():
             if bus.trip.scheduled_depart_s > now_s + within_s:
                 followers.setdefault(bus.trip.line, bus)

@@ -1,9 +1,7 @@
 """sumo-gui, made ready to watch: it follows a bus, and shows what the control is doing."""
 
 import math
-import os
 import signal
-import sys
 import threading
 from collections.abc import Mapping
 from types import TracebackType
@@ -14,8 +12,6 @@ from anyascii import anyascii
 from bridge.control import Control
 from bridge.process import Sumo
 from bridge.tracking import LiveBus
-from scenarios.clock import format_clock
-from scenarios.errors import InputError
 from sumo_net.inventory import Inventory, Point
 
 Colour = tuple[int, int, int, int]
@@ -49,14 +45,6 @@ _SETTINGS = """<viewsettings>
     <delay value="{delay_ms:g}"/>
 </viewsettings>
 """
-
-
-def require_display() -> None:
-    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
-        raise InputError(
-            "--gui needs a display, and DISPLAY is not set. Leave out --gui and open the report, "
-            "connect with ssh -X, or run under xvfb-run."
-        )
 
 
 def gui_arguments(inventory: Inventory) -> tuple[str, ...]:
@@ -119,7 +107,9 @@ class Window:
                 sumo.polygon.setColor(f"salpbus lane {lane.id}", colour)
         (left, bottom), (right, top) = sumo.gui.getBoundary(VIEW)
         sumo.poi.setPosition("salpbus legend", (left + right) / 2, bottom + 0.07 * (top - bottom))
-        sumo.poi.setType("salpbus legend", f"{format_clock(now_s)[:-3]} | {LEGEND}")
+        sumo.poi.setType(
+            "salpbus legend", f"{now_s // 3600:02.0f}:{now_s % 3600 // 60:02.0f} | {LEGEND}"
+        )
         return not self._is_interrupted
 
     def _interrupt(self, *_: object) -> None:

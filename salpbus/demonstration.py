@@ -25,6 +25,7 @@ def demo(*, gui: bool = False, out: str | Path | None = None, progress: bool = F
     source = open_source(SCENARIO)
     uncontrolled = replace(MORNING_PEAK, controller=BASELINE)
     controlled = replace(MORNING_PEAK, gui=gui)
+    source.check(controlled)
     with named_or_new(out, "demo") as folder, staged(folder, "demo") as work:
         from salpbus.run_report import write_demo_report
 

@@ -1,9 +1,10 @@
 """One simulation, from its source to the files of a run folder."""
 
+import math
 import platform
 import time
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -22,10 +23,11 @@ from salpbus.sources import Source
 from scenarios.clock import format_clock
 from sumo_net.discovery import describe, read_inventory
 from sumo_net.install import check_libraries
-from sumo_net.inventory import Inventory
+from sumo_net.inventory import BusStop, Inventory, Point
 from sumo_net.outputs import request_outputs
 
 MAX_FAULTS_LISTED = 20
+SAME_STOP_M = 400.0
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,6 @@ def simulate_into(
     controller = load_controller(options)
     check_libraries(gui=options.gui)
     from bridge.loop import simulate
-    from bridge.window import require_display
-
-    if options.gui:
-        require_display()
 
     on_status(Status("writing SUMO's files"))
     sumo_folder = folder / "sumo"
@@ -127,14 +125,23 @@ def _network(inventory: Inventory) -> dict[str, float]:
     longest = {trip.line: trip.course for trip in by_length}
     legs = [leg for course in longest.values() for leg in course.legs]
     reserved_m = sum(leg.length_m for leg in legs if leg.bus_lane_id)
-    # Kerbs of one name, such as the two sides of a road, are one stop.
-    stops = [inventory.stops[stop_id] for course in courses for stop_id in course.stop_ids]
+    stop_ids = {stop_id for course in courses for stop_id in course.stop_ids}
     return {
         "lines": len(longest),
-        "stops": len({stop.name or stop.gtfs_id for stop in stops}),
+        "stops": _count_places(inventory.stops[stop_id] for stop_id in sorted(stop_ids)),
         "signals": len({crossing.signal_id for course in courses for crossing in course.crossings}),
         "bus_lane_share": round(reserved_m / (sum(leg.length_m for leg in legs) or 1.0), 4),
     }
+
+
+def _count_places(stops: Iterable[BusStop]) -> int:
+    """Kerbs of one name near each other, such as the two sides of a road, are one stop."""
+    places: dict[str, list[Point]] = defaultdict(list)
+    for stop in stops:
+        known = places[stop.name or stop.gtfs_id]
+        if all(math.dist(stop.point, point) > SAME_STOP_M for point in known):
+            known.append(stop.point)
+    return sum(map(len, places.values()))
 
 
 def _timing(outcome: Outcome, wall_s: float) -> dict[str, float | None]:

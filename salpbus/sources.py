@@ -1,5 +1,7 @@
 """What a run starts from, a scenario or a user's .sumocfg, and its way into SUMO's files."""
 
+import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,7 +24,12 @@ class Source:
     scenario: "Scenario | None" = None
 
     def check(self, options: RunOptions) -> None:
-        """Refuse options that make no sense for this source."""
+        """Refuse options that make no sense for this source or this machine."""
+        if options.gui and sys.platform == "linux" and not os.environ.get("DISPLAY"):
+            raise InputError(
+                "--gui needs a display, and DISPLAY is not set. Leave out --gui and open the "
+                "report, connect with ssh -X, or run under xvfb-run."
+            )
         if self.scenario is None:
             if options.demand != 1 or options.traffic != "cars":
                 raise InputError(

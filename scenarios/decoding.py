@@ -90,7 +90,7 @@ def _is_western(run: str, around: str) -> bool:
 
 
 def _is_common(code: bytes, encoding: str) -> bool:
-    """Whether a character is in GB 2312, or is Japanese punctuation, kana or a first-level kanji."""
+    """Whether a character is in GB 2312, or is a Japanese mark, kana or common kanji."""
     if len(code) != 2:
         return False
     if encoding == "gb18030":

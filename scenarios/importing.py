@@ -25,7 +25,7 @@ def import_feed(
     *,
     assume_roads: bool = True,
 ) -> tuple[Scenario, list[str]]:
-    """The scenario and warnings. Without assume_roads, signals and bus lanes are left to a network."""
+    """The scenario and warnings. Without assume_roads it has no signals or bus lanes."""
     sources = {"lines, stops and timetable": f"from the GTFS feed {path.resolve().name}"}
     settings = Settings(date=day, sources=sources, vehicle=STANDARD_BUS)
     with open_feed(path) as feed:

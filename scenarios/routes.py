@@ -64,7 +64,8 @@ def trips_of_day(
         if name not in running and (need_all or not running):
             services = {service for route_id, service in counts if routes[route_id].name == name}
             raise InputError(
-                f"{feed.name}: route {name} has no trips on {day}. {calendar.describe(services, day)}"
+                f"{feed.name}: route {name} has no trips on {day}. "
+                + calendar.describe(services, day)
             )
     return day, today
 

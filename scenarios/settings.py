@@ -14,48 +14,48 @@ class Section(BaseModel):
 
 
 class Vehicle(Section):
-    capacity: int = Field(150, ge=1, le=1000)
-    length_m: float = Field(18.0, ge=4, le=40)
-    acceleration_mps2: float = Field(1.2, ge=0.3, le=4)
-    deceleration_mps2: float = Field(4.0, ge=1, le=7)
+    capacity: int = Field(default=150, ge=1, le=1000)
+    length_m: float = Field(default=18.0, ge=4, le=40)
+    acceleration_mps2: float = Field(default=1.2, ge=0.3, le=4)
+    deceleration_mps2: float = Field(default=4.0, ge=1, le=7)
 
 
 class Dwell(Section):
     """A stop lasts fixed_s + per_passenger_s x max(boarding, alighting)."""
 
-    per_passenger_s: float = Field(2.0, ge=0, le=30)
-    fixed_s: float = Field(0.0, ge=0, le=300)
+    per_passenger_s: float = Field(default=2.0, ge=0, le=30)
+    fixed_s: float = Field(default=0.0, ge=0, le=300)
 
 
 class Speed(Section):
     """Bus speeds on a bus lane, and the speed limit of the mixed lanes."""
 
-    unguided_kmh: float = Field(40.0, ge=5, le=130)
-    min_kmh: float = Field(25.0, ge=5, le=130)
-    max_kmh: float = Field(50.0, ge=5, le=130)
-    mixed_limit_kmh: float = Field(50.0, ge=5, le=130)
+    unguided_kmh: float = Field(default=40.0, ge=5, le=130)
+    min_kmh: float = Field(default=25.0, ge=5, le=130)
+    max_kmh: float = Field(default=50.0, ge=5, le=130)
+    mixed_limit_kmh: float = Field(default=50.0, ge=5, le=130)
 
 
 class SignalLimits(Section):
-    cycle_s: int = Field(150, ge=20, le=600)
-    yellow_s: int = Field(3, ge=1, le=10)
-    min_green_s: int = Field(10, ge=1, le=120)
-    max_red_s: int = Field(137, ge=10, le=600)
+    cycle_s: int = Field(default=150, ge=20, le=600)
+    yellow_s: int = Field(default=3, ge=1, le=10)
+    min_green_s: int = Field(default=10, ge=1, le=120)
+    max_red_s: int = Field(default=137, ge=10, le=600)
 
 
 class Roads(Section):
     """Lanes in each direction, and the shares of the cars that turn at a signal."""
 
-    mixed_lanes: int = Field(2, ge=1, le=6)
-    cross_lanes: int = Field(2, ge=1, le=6)
-    left_turn_share: float = Field(0.2, ge=0, le=0.5)
-    right_turn_share: float = Field(0.1, ge=0, le=0.5)
+    mixed_lanes: int = Field(default=2, ge=1, le=6)
+    cross_lanes: int = Field(default=2, ge=1, le=6)
+    left_turn_share: float = Field(default=0.2, ge=0, le=0.5)
+    right_turn_share: float = Field(default=0.1, ge=0, le=0.5)
 
 
 class Dispatch(Section):
     """How irregularly buses leave the terminus."""
 
-    spread_s: float = Field(0.0, ge=0, le=1800)
+    spread_s: float = Field(default=0.0, ge=0, le=1800)
 
 
 class Settings(Section):

@@ -35,7 +35,8 @@ def read_settings(path: Path) -> Settings:
     speed = settings.speed
     if not speed.min_kmh <= speed.unguided_kmh <= speed.max_kmh:
         raise InputError(
-            f"{_where(path, text, 'unguided_kmh')}: speed.unguided_kmh must lie from min_kmh to max_kmh"
+            f"{_where(path, text, 'unguided_kmh')}: speed.unguided_kmh must lie from "
+            "min_kmh to max_kmh"
         )
     limits = settings.signals
     if 4 * (limits.min_green_s + limits.yellow_s) > limits.cycle_s:

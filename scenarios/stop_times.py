@@ -67,8 +67,8 @@ def complete_times(
 ) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Arrivals and departures. Blanks go by distance, and beyond the last time by mean speed."""
     times_s = np.array([(call.arrival_s, call.departure_s) for call in calls], dtype=float).ravel()
-    known = np.flatnonzero(~np.isnan(times_s))
-    if not len(known):
+    known = np.flatnonzero(~np.isnan(times_s)).tolist()
+    if not known:
         raise calls[0].row.fault("the trip has no time at any stop")
     for before, after in itertools.pairwise(known):
         # A spreadsheet turns 24:10 into 00:10.

@@ -61,8 +61,8 @@ def loaded_speeds_mps(edge_id: str, limit_mps: float, load: Floats, seed: int) -
 def _noise(edge_id: str, count: int, seed: int) -> Floats:
     """Lognormal with a mean of one. It runs from midnight, so every window sees the same day."""
     random = generator(seed, "congestion", edge_id)
-    logarithm = PLACE_SPREAD * random.standard_normal()
-    logarithm += TIME_SPREAD * correlated_normals(random, count, TIME_CORRELATION)
+    place = PLACE_SPREAD * random.standard_normal()
+    logarithm = place + TIME_SPREAD * correlated_normals(random, count, TIME_CORRELATION)
     return np.exp(logarithm - (PLACE_SPREAD**2 + TIME_SPREAD**2) / 2)
 
 

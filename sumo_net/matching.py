@@ -129,7 +129,8 @@ def _label(scenario: Scenario, line: Line, pattern: Pattern) -> str:
 def _lost_stops(
     scenario: Scenario, roadmap: Roadmap, pattern: Pattern, snapped: Snapped
 ) -> Iterator[str]:
-    far, cut_off = [], []
+    far: list[str] = []
+    cut_off: list[str] = []
     for index, stop_id in enumerate(pattern.stop_ids):
         if index not in snapped.kept:
             stop = scenario.stops[stop_id]
@@ -158,7 +159,7 @@ def _detours(scenario: Scenario, feed: Pattern, laid: Pattern, snapped: Snapped)
         if abs(is_m - ought_m) > DETOUR_M and (too_long or ought_m > factor * is_m):
             yield (
                 f"the way from {pair[0]} to {pair[1]} is {is_m:,.0f} m on the network and "
-                f"{ought_m:,.0f} m in the feed. A road or a turn may be missing, or closed to buses."
+                f"{ought_m:,.0f} m in the feed. A road or turn may be missing or closed to buses."
             )
 
 

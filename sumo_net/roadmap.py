@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyproj
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -57,7 +57,8 @@ class Roadmap:
         points = np.asarray(lon_lat, dtype=float)
         metres = np.stack(self._projection(points[..., 0], points[..., 1]), axis=-1)
         # A point on the far side of the world has no place in a local projection.
-        return np.nan_to_num(metres + self._offset, nan=1e9, posinf=1e9, neginf=-1e9)
+        placed: Floats = np.nan_to_num(metres + self._offset, nan=1e9, posinf=1e9, neginf=-1e9)
+        return placed
 
     def to_lon_lat(self, xy: ArrayLike) -> Floats:
         points = np.asarray(xy, dtype=float) - self._offset
@@ -88,7 +89,7 @@ class Roadmap:
         ends = np.concatenate([self._sources, self._sources + count]), np.tile(self._targets, 2)
         return Router(csr_array((np.tile(costs_m, 2), ends), shape=(2 * count, 2 * count)), count)
 
-    def _arcs(self) -> tuple[Floats, ...]:
+    def _arcs(self) -> tuple[NDArray[Any], ...]:
         roads = {lane.edge_id: road for road, lane in enumerate(self.lanes)}
         arcs = {
             (road, roads[link.to_edge_id]): (

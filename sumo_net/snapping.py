@@ -80,8 +80,8 @@ def snap(
         if not _follows_on_one_road(start.spot, goal.spot):
             roads += router.way(start.spot.road, goal.spot.road, goal.limit_m)
         legs.append(len(roads) - 1)
-    kept, spots = zip(*((choice.stop, choice.spot) for choice in choices), strict=True)
-    return Snapped(kept, spots, tuple(legs), tuple(roads))
+    kept, places = zip(*((choice.stop, choice.spot) for choice in choices), strict=True)
+    return Snapped(kept, places, tuple(legs), tuple(roads))
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def _dearness(roadmap: Roadmap, shape: Floats | None) -> Floats:
     """Roads along the shape are cheap. With no shape, main roads are."""
     if shape is None:
         slowness = [math.sqrt(_MAIN_ROAD_MPS / lane.speed_mps) for lane in roadmap.lanes]
-        return np.clip(np.array(slowness), 1.0, _DEAREST)
+        return np.array([min(max(each, 1.0), _DEAREST) for each in slowness])
     line = shapely.LineString(shape)
     shapely.prepare(line)
     near = roadmap.tree.query(line, "dwithin", distance=_STRAY_M * (_DEAREST - 1))

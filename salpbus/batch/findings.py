@@ -27,7 +27,7 @@ def findings(analysis: Analysis) -> list[str]:
     for comparison in analysis.against_none:
         by_controller[comparison.controller][comparison.metric].append(comparison)
     is_few = len(analysis.batch.cases) * len(by_controller) <= MAX_TOLD
-    sentences = []
+    sentences: list[str] = []
     for name, by_metric in by_controller.items():
         told = {key: by_metric[key] for key in _told_metrics(by_metric)}
         if is_few or len(analysis.batch.cases) == 1:
@@ -52,10 +52,9 @@ def _case_by_case(
         own = [each for listed in by_metric.values() for each in listed if each.case == case]
         if own:
             seeds = own[0].difference.count
-            basis = (
-                f"95% intervals over {seeds} seeds" if seeds > 1 else "One seed: this may be chance"
-            )
-            yield f"On {analysis.label(case)} with {name}, {'; '.join(map(_change, own))}. ({basis}.)"
+            basis = f"95% intervals over {seeds} seeds" if seeds > 1 else "One seed: it may be luck"
+            changes = "; ".join(map(_change, own))
+            yield f"On {analysis.label(case)} with {name}, {changes}. ({basis}.)"
 
 
 def _change(comparison: Comparison) -> str:

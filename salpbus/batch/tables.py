@@ -29,7 +29,8 @@ def write_tables(folder: Path, analysis: Analysis) -> None:
     )
     write(
         "comparisons.csv",
-        "scenario demand controller against metric seeds difference low high share p corrected_p verdict",
+        "scenario demand controller against metric seeds difference low high "
+        "share p corrected_p verdict",
         (
             (*c.case, c.controller, c.against, c.metric, *_cells(c.difference), *test)
             for c in [*analysis.against_none, *analysis.against_rivals]

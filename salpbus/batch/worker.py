@@ -13,6 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from distributed import get_worker
 from distributed.core import Status
@@ -94,13 +95,13 @@ def execute(order: Order, source: bytes, code: bytes, topic: str) -> Answer:
         answer: Answer
         if exit_code == 0 and (scratch / orders.ANSWER_FILE).exists():
             _put_back(launcher)
-            answer = pickle.loads((scratch / orders.ANSWER_FILE).read_bytes())
+            answer = cast(Answer, pickle.loads((scratch / orders.ANSWER_FILE).read_bytes()))
         else:
             answer = Failed(_cause(exit_code), log=launcher.close())
         if isinstance(answer, Failed):
             # The scratch folder is about to go, and its path would only mislead.
             error = answer.error.replace(f"{scratch}{os.sep}", "")
-            return replace(answer, error=error, log=answer.log + _logs(scratch))
+            answer = replace(answer, error=error, log=answer.log + _logs(scratch))
         return answer
 
 

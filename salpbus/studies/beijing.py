@@ -1,4 +1,4 @@
-"""Makes the built-in scenarios from the facts about Beijing's lines. docs/scenarios.md lists them."""
+"""Makes the built-in scenarios from the facts about Beijing's lines."""
 
 import datetime
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ PROBLEMS = {
     "F6": Problem(("342", "435", "667"), 24, 37_466),
 }
 DEPARTURES_S = range(6 * 3600, 23 * 3600 + 1, 900)
-# Line 1 alone: its share of F3's signals, and as many riders a bus as the survey of line 355 counts.
+# Line 1 alone: its share of F3's signals, and as many riders a bus as line 355 has.
 LINE_1 = Problem(("1",), 22, 150 * 138)
 DAY = datetime.date(2019, 5, 13)
 # A fifth of the load gets off at each stop, give or take: a ride is about five stops.

@@ -1,5 +1,6 @@
 """The four promises, from SUMO's outputs, under controllers that ask for anything."""
 
+import itertools
 from dataclasses import replace
 from datetime import datetime
 
@@ -26,7 +27,7 @@ def section_times_s(result):
             datetime.fromisoformat(b["actual_arrival_time"])
             - datetime.fromisoformat(a["actual_departure_time"])
         ).seconds
-        for a, b in zip(rows, rows[1:], strict=False)
+        for a, b in itertools.pairwise(rows)
         if a["trip_id_performed"] == b["trip_id_performed"]
     ]
 

@@ -1,0 +1,79 @@
+"""Other people's SUMO scenarios, as they come."""
+
+import hashlib
+import shutil
+import subprocess
+
+import pytest
+from lxml import etree
+
+import salpbus
+from sumo_net import install
+from tests import audit
+
+# The part of each that is run, and what the folder's README says that it holds.
+CASES = {
+    "bologna_acosta": ({"end": 900}, "35 stops"),
+    "bologna_acosta_persontrips": ({"end": 900}, "21 bus lanes"),
+    "berlin_doerpfeldstr": ({"end": 51900}, "9 signals"),
+    "badhersfeld_pt": ({"begin": 25200, "end": 26400}, "295 stops"),
+}
+
+
+def digests(folder):
+    return {p: hashlib.sha256(p.read_bytes()).digest() for p in folder.rglob("*") if p.is_file()}
+
+
+def trips(path):
+    keys = ("depart", "arrival", "routeLength", "timeLoss", "waitingTime")
+    found = etree.parse(path).iterfind("tripinfo")
+    return {
+        t.get("id"): [t.get(key) for key in keys] for t in found if float(t.get("arrival")) >= 0
+    }
+
+
+@pytest.fixture
+def copy_of(test_data, tmp_path):
+    return lambda name: shutil.copytree(
+        test_data / "outside/sumo" / name, tmp_path / "他们的 files"
+    )
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_tssa_keeps_the_promises_and_their_files(copy_of, tmp_path, name):
+    folder, (window, fact) = copy_of(name), CASES[name]
+    before = digests(folder)
+    result = salpbus.run(folder / "run.sumocfg", evaluations=1000, out=tmp_path / "run", **window)
+    audit.check_run(result.folder)
+    assert digests(folder) == before
+    assert fact in (result.folder / "summary.json").read_text()
+    assert not [warning for warning in result.warnings if "faults" in warning]
+    assert (result.metrics["wait_s"] is None) == ("persontrips" not in name)
+    if name != "berlin_doerpfeldstr":
+        assert any(row["kind"] == "phase" for row in audit.table(result.folder / "commands.csv"))
+
+
+@pytest.mark.parametrize("name", ["bologna_acosta_persontrips", "berlin_doerpfeldstr"])
+def test_no_control_is_plain_sumo(copy_of, tmp_path, name):
+    folder, window = copy_of(name), CASES[name][0]
+    result = salpbus.run(
+        folder / "run.sumocfg", controller="none", seed=7, out=tmp_path / "run", **window
+    )
+    command = [
+        install.binary("sumo"),
+        "-c",
+        "run.sumocfg",
+        "--seed",
+        "7",
+        "--end",
+        str(window["end"]),
+    ]
+    plain = [*command, "--tripinfo-output", "plain.xml"]
+    subprocess.run(plain, cwd=folder, check=True, capture_output=True, env=install.environment())
+    ours = trips(result.folder / "sumo/tripinfo.xml")
+    assert len(ours) > 100 and ours == trips(next(folder.glob("*plain.xml")))
+
+
+def test_buses_without_stops_get_a_message(copy_of, tmp_path):
+    with pytest.raises(salpbus.InputError, match="no bus stops in use.*<busStop"):
+        salpbus.run(copy_of("resco_ingolstadt7") / "run.sumocfg", out=tmp_path / "run")
