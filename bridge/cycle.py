@@ -5,7 +5,7 @@ Boundary k lies between green k - 1 and green k, with the yellow and all-red tha
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 from optimizer.snapshot import Leeway, Window
 from sumo_net.inventory import Program
@@ -33,6 +33,7 @@ class Cycle:
         for link in range(min((len(phase.state) for phase in phases), default=0)):
             for first, last in self._runs(link, _RED):
                 self._limit_red(first, last)
+        self._changes_s = [self._change_s(at) for at, phase in enumerate(phases) if phase.is_green]
 
     def window(self, link: int) -> Window | None:
         """The link's longest green. None if it never has to wait, or never may go."""
@@ -60,12 +61,7 @@ class Cycle:
         for start, end, slack_s in self._wrapping:
             latest_s[end] = min(latest_s[end], slack_s + previous_s[start])
         rows = []
-        for index, green in enumerate(self.greens):
-            stated_min_s = green.min_s if green.min_s < green.duration_s else 0.0
-            spare_s = green.duration_s - max(self.program.min_green_s, stated_min_s)
-            room_s = green.max_s - green.duration_s if green.max_s > green.duration_s else math.inf
-            if min(spare_s, room_s) < self.quantum_s:
-                spare_s = room_s = 0.0
+        for index, (spare_s, room_s) in enumerate(self._changes_s):
             ends_s = (
                 (0.0, 0.0)
                 if is_pinned[index + 1]
@@ -81,6 +77,26 @@ class Cycle:
         """Room, rounded down to what can be sent."""
         room_s = min(max(room_s, 0.0), self.length_s)
         return math.floor(room_s / self.quantum_s + 1e-9) * self.quantum_s
+
+    def _change_s(self, at: int) -> tuple[float, float]:
+        """How much shorter and how much longer a green phase may be."""
+        phases, least_s = self.program.phases, self.program.min_green_s
+        green = phases[at]
+        if sum(each.min_s < each.duration_s < each.max_s for each in self.greens) >= 2:
+            # Such a program says what may stretch, and often shows one green as several phases.
+            for step in (1, -1):
+                others = (
+                    phases[(at + step * away) % len(phases)] for away in range(1, len(phases))
+                )
+                same = takewhile(lambda other: other.state == green.state, others)
+                least_s -= sum(min(other.min_s, other.duration_s) for other in same)
+            spare_s = green.duration_s - max(least_s, green.min_s, self.quantum_s)
+            room_s = green.max_s - green.duration_s
+        else:
+            stated_min_s = green.min_s if green.min_s < green.duration_s else 0.0
+            spare_s = green.duration_s - max(least_s, stated_min_s)
+            room_s = green.max_s - green.duration_s if green.max_s > green.duration_s else math.inf
+        return (spare_s, room_s) if min(spare_s, room_s) >= self.quantum_s else (0.0, 0.0)
 
     def _limit_red(self, first: int, last: int) -> None:
         slack_s = max(self.program.max_red_s - self._length_s(first, last), 0.0)

@@ -83,7 +83,7 @@ def describe(inventory: Inventory) -> list[str]:
         f"Found {_count(len(trips), 'bus', 'buses')} on {_count(len(lines), 'line')} "
         f"({_some(lines)}), {_count(len(inventory.stops), 'stop')} ({len(served)} served), "
         f"{_count(len(inventory.bus_lanes), 'bus lane')} and "
-        f"{_count(len(inventory.signals), 'signal')}.",
+        f"{_count(sum(map(_is_for_road, inventory.signals.values())), 'road signal')}.",
         guidance if lanes else "Speed guidance: none, as these buses use no bus lane.",
         priority if met else "Signal priority: none, as these buses pass no signal.",
         *([] if inventory.has_persons else ["No passengers: figures that need them are null."]),
@@ -110,6 +110,10 @@ def _why_no_trips(fleet: Fleet, reader: TripReader) -> str:
         'has no buses. Add a <vType id="bus" vClass="bus"/>, vehicles or flows of that type, '
         f"{how}."
     )
+
+
+def _is_for_road(signal: Signal) -> bool:
+    return not signal.programs[signal.first_program_id].kind.startswith("rail")
 
 
 def _running(signal: Signal) -> list[Program]:

@@ -2,7 +2,8 @@
 
 import csv
 from collections import defaultdict
-from itertools import pairwise
+from dataclasses import replace
+from itertools import groupby, pairwise
 
 from sumo_net.discovery import read_inventory
 from sumo_net.outputs import read_switches
@@ -37,9 +38,19 @@ def check_speeds(folder, inventory):
     return in_force
 
 
+def as_shown(program):
+    """SUMO logs changes of state alone, so phases in a row with one state are one."""
+    phases = list(program.phases)
+    while phases[0].state == phases[-1].state:
+        phases.insert(0, phases.pop())
+    runs = (list(run) for _, run in groupby(phases, key=lambda phase: phase.state))
+    times = ("duration_s", "min_s", "max_s")
+    return [replace(run[0], **{t: sum(getattr(p, t) for p in run) for t in times}) for run in runs]
+
+
 def check_fixed_time(program, shown):
     """Returns what each phase was owed at the end of each cycle."""
-    phases = program.phases
+    phases = as_shown(program)
     states = [phase.state for phase in phases]
     first = next(
         (i for i in range(len(shown)) if [s for *_, s in shown[i : i + len(states)]] == states),
@@ -47,13 +58,17 @@ def check_fixed_time(program, shown):
     )
     assert first is not None, "no whole cycle was shown in the program's order"
     cycle_s = sum(phase.duration_s for phase in phases)
+    # A green that runs over the cycle's start has no fixed end, and then no phase marks it.
+    anchor, anchor_s = (None if program.phases[0].state == program.phases[-1].state else 0), None
     owed_s, history = [0.0] * len(phases), []
     for count, (start_s, length_s, state) in enumerate(shown[first:]):
         number, place = divmod(count, len(phases))
         phase = phases[place]
         assert state == phase.state
-        if place == 0:
-            assert abs(start_s - shown[first][0] - number * cycle_s) < 1e-6
+        if place == anchor and anchor_s is None:
+            anchor_s = start_s - number * cycle_s
+        elif place == anchor:
+            assert abs(start_s - anchor_s - number * cycle_s) < 1e-6
         if phase.is_green:
             assert length_s >= min(program.min_green_s, phase.duration_s) - 1e-6
         else:

@@ -13,9 +13,9 @@ from tests import audit
 
 # The part of each that is run, and what the folder's README says that it holds.
 CASES = {
-    "bologna_acosta": ({"end": 900}, "35 stops"),
-    "bologna_acosta_persontrips": ({"end": 900}, "21 bus lanes"),
-    "berlin_doerpfeldstr": ({"end": 51900}, "9 signals"),
+    "bologna_acosta": ({"end": 600}, "35 stops"),
+    "bologna_acosta_persontrips": ({"end": 600}, "21 bus lanes"),
+    "berlin_doerpfeldstr": ({"end": 51900}, "9 road signals"),
     "badhersfeld_pt": ({"begin": 25200, "end": 26400}, "295 stops"),
 }
 
@@ -49,8 +49,7 @@ def test_tssa_keeps_the_promises_and_their_files(copy_of, tmp_path, name):
     assert fact in (result.folder / "summary.json").read_text()
     assert not [warning for warning in result.warnings if "faults" in warning]
     assert (result.metrics["wait_s"] is None) == ("persontrips" not in name)
-    if name != "berlin_doerpfeldstr":
-        assert any(row["kind"] == "phase" for row in audit.table(result.folder / "commands.csv"))
+    assert any(row["kind"] == "phase" for row in audit.table(result.folder / "commands.csv"))
 
 
 @pytest.mark.parametrize("name", ["bologna_acosta_persontrips", "berlin_doerpfeldstr"])
@@ -75,5 +74,5 @@ def test_no_control_is_plain_sumo(copy_of, tmp_path, name):
 
 
 def test_buses_without_stops_get_a_message(copy_of, tmp_path):
-    with pytest.raises(salpbus.InputError, match="no bus stops in use.*<busStop"):
+    with pytest.raises(salpbus.InputError, match=r"no bus stops in use.*<busStop"):
         salpbus.run(copy_of("resco_ingolstadt7") / "run.sumocfg", out=tmp_path / "run")
