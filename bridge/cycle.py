@@ -79,23 +79,24 @@ class Cycle:
         return math.floor(room_s / self.quantum_s + 1e-9) * self.quantum_s
 
     def _change_s(self, at: int) -> tuple[float, float]:
-        """How much shorter and how much longer a green phase may be."""
-        phases, least_s = self.program.phases, self.program.min_green_s
-        green = phases[at]
-        if sum(each.min_s < each.duration_s < each.max_s for each in self.greens) >= 2:
-            # Such a program says what may stretch, and often shows one green as several phases.
-            for step in (1, -1):
-                others = (
-                    phases[(at + step * away) % len(phases)] for away in range(1, len(phases))
-                )
-                same = takewhile(lambda other: other.state == green.state, others)
-                least_s -= sum(min(other.min_s, other.duration_s) for other in same)
-            spare_s = green.duration_s - max(least_s, green.min_s, self.quantum_s)
-            room_s = green.max_s - green.duration_s
-        else:
-            stated_min_s = green.min_s if green.min_s < green.duration_s else 0.0
-            spare_s = green.duration_s - max(least_s, stated_min_s)
-            room_s = green.max_s - green.duration_s if green.max_s > green.duration_s else math.inf
+        """How much shorter and how much longer a green phase may be.
+
+        Real programs often show one green as several phases in a row. One of those stretches:
+        the one with a minDur or maxDur, failing that the longest.
+        """
+        phases = self.program.phases
+        green, run = phases[at], {phases[at]}
+        for step in (1, -1):
+            others = (phases[(at + step * away) % len(phases)] for away in range(len(phases)))
+            run.update(takewhile(lambda other: other.state == green.state, others))
+        if green != max(run, key=lambda p: (p.max_s - p.min_s, p.duration_s, p.index)):
+            return 0.0, 0.0
+        stated_min_s = green.min_s if green.min_s < green.duration_s else self.quantum_s
+        spare_s = min(
+            sum(phase.duration_s for phase in run) - self.program.min_green_s,
+            green.duration_s - max(stated_min_s, self.quantum_s),
+        )
+        room_s = green.max_s - green.duration_s if green.max_s > green.duration_s else math.inf
         return (spare_s, room_s) if min(spare_s, room_s) >= self.quantum_s else (0.0, 0.0)
 
     def _limit_red(self, first: int, last: int) -> None:

@@ -39,10 +39,10 @@ def sense_queues(
     return queues
 
 
-def usual_load(bus: LiveBus, now_s: float) -> float:
-    """The load that the stated rates give, where no passengers are simulated."""
-    load = 0.0
-    for slot in bus.slots[: bus.call + (bus.halted_since_s is not None)]:
+def usual_load(bus: LiveBus, now_s: float, served: int) -> float:
+    """The load that the rates give after so many stops, where no passengers are simulated."""
+    load = bus.slots[0].entering_load
+    for slot in bus.slots[:served]:
         load *= 1 - slot.alighting_share.at(now_s)
-        load = min(load + slot.arrivals_per_s(now_s) * slot.headway_s, bus.trip.type.capacity)
-    return load
+        load += slot.arrivals_per_s(now_s) * slot.headway_s
+    return min(load, bus.trip.type.capacity)

@@ -77,10 +77,10 @@ class _View:
         ready_s, load = max(now_s, trip.scheduled_depart_s), 0.0
         if has_departed:
             ready_s = now_s if bus.halted_since_s is None else max(now_s, dwell.ready_s(bus))
-            if self._inventory.has_persons:
-                load = self._sumo.vehicle.getPersonNumber(trip.id)
-            else:
-                load = usual_load(bus, now_s)
+        if not self._inventory.has_persons:
+            load = usual_load(bus, now_s, bus.call + (bus.halted_since_s is not None))
+        elif has_departed:
+            load = self._sumo.vehicle.getPersonNumber(trip.id)
         sections = tuple(self._section(bus, index, stretch) for index, stretch in bus.ahead())
         vehicle = _vehicle(trip.type, self._inventory.has_persons)
         position = bus.position_m, bus.speed_mps

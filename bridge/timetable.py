@@ -11,6 +11,8 @@ from sumo_net.params import Profile
 USUAL_ARRIVALS_PER_H = 30.0
 USUAL_ALIGHTING_SHARE = 0.2
 USUAL_HEADWAY_S = 900.0
+# A network is mostly part of a city, so a bus enters it with people aboard.
+USUAL_ENTERING_LOAD = 20.0
 _LEAST_HEADWAY_S = 30.0
 _RATE_SAMPLES = 4
 
@@ -27,6 +29,7 @@ class Slot:
     opens_s: float
     arrivals_per_h: Profile
     alighting_share: Profile
+    entering_load: float
 
     def arrivals_per_s(self, time_s: float) -> float:
         """The mean rate over the headway that ends then."""
@@ -63,6 +66,7 @@ def slots(inventory: Inventory) -> dict[str, list[Slot]]:
                 # A route may go on beyond its last stop in the network, but riders of ours do not.
                 _constant(0.0) if is_last and has_rates else arrivals,
                 _constant(1.0) if is_last else share,
+                0.0 if has_rates else USUAL_ENTERING_LOAD,
             )
     return {bus: [by_call[bus, call] for call in range(len(each))] for bus, each in keys.items()}
 

@@ -24,12 +24,14 @@ if TYPE_CHECKING:
     from optimizer.snapshot import SignalAhead as SignalAhead
     from optimizer.snapshot import Snapshot as Snapshot
     from optimizer.snapshot import StopAhead as StopAhead
+    from salpbus.calibrating import calibrate as calibrate
     from salpbus.comparing import compare as compare
     from salpbus.demonstration import demo as demo
     from salpbus.feeds import import_gtfs as import_gtfs
     from salpbus.feeds import list_scenarios as list_scenarios
     from salpbus.reporting import report as report
     from salpbus.results import BatchResult as BatchResult
+    from salpbus.results import CalibrationResult as CalibrationResult
     from salpbus.results import DemoResult as DemoResult
     from salpbus.results import ImportResult as ImportResult
     from salpbus.results import RunResult as RunResult
@@ -43,11 +45,18 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "optimizer.plan": ("Controller", "Plan", "PriorityCall", "SpeedAdvice", "Timing"),
     "optimizer.snapshot": ("Bus", "Section", "Signal", "SignalAhead", "Snapshot", "StopAhead"),
+    "salpbus.calibrating": ("calibrate",),
     "salpbus.comparing": ("compare",),
     "salpbus.demonstration": ("demo",),
     "salpbus.feeds": ("import_gtfs", "list_scenarios"),
     "salpbus.reporting": ("report",),
-    "salpbus.results": ("BatchResult", "DemoResult", "ImportResult", "RunResult"),
+    "salpbus.results": (
+        "BatchResult",
+        "CalibrationResult",
+        "DemoResult",
+        "ImportResult",
+        "RunResult",
+    ),
     "salpbus.running": ("build", "run"),
     "scenarios.errors": ("InputError",),
     "sumo_net.errors": ("SumoError",),

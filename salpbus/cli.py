@@ -219,8 +219,31 @@ def import_gtfs(
 
 
 @app.command()
+def calibrate(
+    scenario: Annotated[
+        str, Argument(metavar="SCENARIO", help="A built-in name or a scenario folder.")
+    ],
+    out: NewOut,
+    observed: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Stop visits or GPS pings; by default the timetable."),
+    ] = None,
+    car_minutes: Annotated[
+        int, Option(metavar="N", help="Minutes of departures to check with cars too; 0 for none.")
+    ] = options.CAR_MINUTES,
+) -> None:
+    """Fit a scenario to observed buses, and check it on unseen trips."""
+    result = salpbus.calibrate(
+        scenario, out=out, observed=observed, car_minutes=car_minutes, progress=True
+    )
+    terminal.show_calibration(result)
+
+
+@app.command()
 def report(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A run, demo or batch folder.")],
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="A folder that run, demo, compare or calibrate wrote.")
+    ],
 ) -> None:
     """Write a folder's report.html again."""
     terminal.say(f"Report: {salpbus.report(folder)}")

@@ -7,7 +7,7 @@ from scenarios.errors import InputError
 
 
 def report(folder: str | Path) -> Path:
-    """Write the report.html of a run, demo or batch folder again, and return its path."""
+    """Write the report.html of a run, demo, batch or calibration again, and return its path."""
     folder = Path(folder).expanduser()
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder.")
@@ -15,6 +15,10 @@ def report(folder: str | Path) -> Path:
         from salpbus.batch.report import write_batch_report
 
         return write_batch_report(folder)
+    if (folder / "calibration.json").exists():
+        from salpbus.calibration.report import write_calibration_report
+
+        return write_calibration_report(folder)
     if (folder / "demo.json").exists():
         from salpbus.demonstration import CONTROLLERS
         from salpbus.run_report import write_demo_report
@@ -26,6 +30,6 @@ def report(folder: str | Path) -> Path:
 
         return write_run_report(folder)
     raise InputError(
-        f"{folder} holds no finished run, demo or batch: it has no summary.json, demo.json or "
-        "batch.json."
+        f"{folder} holds no finished result: it has no summary.json, demo.json, batch.json or "
+        "calibration.json."
     )

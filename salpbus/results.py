@@ -66,6 +66,20 @@ class ImportResult:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class CalibrationResult:
+    """A fitted scenario folder. figures is all of its calibration.json."""
+
+    folder: Path
+    criteria: list[dict[str, Any]]
+    fitted: dict[str, str]
+    figures: dict[str, Any] = field(repr=False)
+
+    @property
+    def report(self) -> Path:
+        return self.folder / "report.html"
+
+
 def read_run(folder: Path) -> RunResult:
     summary = read_summary(folder)
     return RunResult(folder, **{name: summary[name] for name in _SECTIONS})

@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from salpbus.results import BatchResult, RunResult
+from salpbus.results import BatchResult, CalibrationResult, RunResult
 from salpbus.wording import METRICS, NO_CARS, assumed, what_changed
 
 
@@ -56,6 +56,21 @@ def show_batch(result: BatchResult) -> None:
         say(sentence + "\n")
     warn([*result.warnings, *(f"failed: {failure}" for failure in result.failures)])
     say(f"Results: {result.folder / 'results.csv'}")
+    say(f"Report: {result.report}")
+
+
+def show_calibration(result: CalibrationResult) -> None:
+    from salpbus.calibration.report import VERDICTS, criterion_rows, outcome
+
+    table = Table("On unseen trips", "before", "after", "", box=box.SIMPLE_HEAD)
+    for label, before, after in criterion_rows(result.figures):
+        table.add_row(label, outcome(before), outcome(after), VERDICTS[after["passed"]])
+    _console().print(table)
+    for topic, note in result.fitted.items():
+        say(f"{topic.capitalize()}: {note}.")
+    for reason, count in result.figures["observations"]["dropped"].items():
+        say(f"Dropped: {count:,} {reason}.")
+    say(f"Scenario: {result.folder}")
     say(f"Report: {result.report}")
 
 

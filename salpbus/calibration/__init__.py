@@ -1,0 +1,1 @@
+"""Fits a scenario to observed buses, and checks the fit on trips that it did not see."""

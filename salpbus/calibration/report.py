@@ -1,0 +1,95 @@
+"""The report of a calibration, drawn from calibration.json alone."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from salpbus.calibration.checks import Json
+from salpbus.folders import read_json
+from salpbus.pages import BLUE, GREY, INK, write_page
+from salpbus.wording import percent
+
+LABELS = {
+    "travel_time": "Mean travel time within 15% or a minute, in over 85% of cases",
+    "trip_time_sd_s": "Standard deviation of trip time within 25%",
+    "end_headway_cv": "Headway variation near the end within 25%",
+    "boardings_geh": "Boardings with GEH under 5, at over 85% of stops",
+}
+VERDICTS = {True: "pass", False: "fail", None: "not checked"}
+# The key of each figure's values and of its x, its title, its axes, and the factor on its values.
+_FIGURES = (
+    ("time_along_s", "along_km", "Travel time along the line", "km", "minutes", 1 / 60),
+    ("trip_time_by_hour_s", "hours", "Trip time by hour", "hour of departure", "minutes", 1 / 60),
+    ("headway_cv", "along_km", "Headway variation along the line", "km", "SD over mean", 1.0),
+    ("loads", "along_km", "Load profile", "km", "passengers", 1.0),
+)
+
+
+def criterion_rows(content: Json) -> list[tuple[str, Json | None, Json]]:
+    """Each criterion's label, with its outcome before and after the fit."""
+    before = {(c["criterion"], c.get("line")): c for c in content["before"]["criteria"]}
+    rows = [
+        (LABELS[key] + (f", line {line}" if line else ""), before.get((key, line)), after)
+        for after in content["after"]["criteria"]
+        for key, line in [(after["criterion"], after.get("line"))]
+    ]
+    if cars := content["with_cars"]:
+        label = f"Mean travel time with cars, departures {' to '.join(cars['departures'])}"
+        rows.append((label, None, cars["criteria"][0]))
+    return rows
+
+
+def outcome(criterion: Json | None) -> str:
+    if criterion is None:
+        return "–"
+    if criterion["passed"] is None:
+        return "too few observations"
+    if "share" in criterion:
+        return f"{criterion['met']} of {criterion['cases']} ({criterion['share']:.0%})"
+    style = "{:.0f} s" if criterion["criterion"].endswith("_s") else "{:.2f}"
+    ours, theirs = style.format(criterion["simulated"]), style.format(criterion["observed"])
+    return f"{ours} against {theirs} ({percent(criterion['error'])})"
+
+
+def write_calibration_report(folder: Path) -> Path:
+    content = read_json(folder / "calibration.json")
+    rows = criterion_rows(content)
+    before = {line["line"]: line for line in content["before"]["lines"]}
+    return write_page(
+        folder / "report.html",
+        "calibration.html",
+        title=f"Calibration of {content['scenario']}",
+        content=content,
+        rows=rows,
+        verdicts=[VERDICTS[after["passed"]] for *_, after in rows],
+        outcome=outcome,
+        names=VERDICTS,
+        figures={
+            line["line"]: list(_figures(before.get(line["line"], line), line))
+            for line in content["after"]["lines"]
+        },
+    )
+
+
+def _figures(before: Json, after: Json) -> Iterator[tuple[str, Json]]:
+    for key, x_key, title, x_title, y_title, factor in _FIGURES:
+        if any(value is not None for value in after[key][0]):
+            series: list[tuple[str, Sequence[Any], Json]] = [
+                (
+                    "Before",
+                    before[key][1],
+                    {"mode": "lines", "line": {"color": GREY, "dash": "dot"}},
+                ),
+                ("After", after[key][1], {"mode": "lines", "line": {"color": BLUE, "width": 2.5}}),
+                ("Observed, unseen", after[key][0], {"mode": "markers", "marker": {"color": INK}}),
+            ]
+            data = [
+                {"name": name, "x": after[x_key], "y": [v and v * factor for v in values], **style}
+                | {"connectgaps": True}
+                for name, values, style in series
+            ]
+            axes = {
+                "xaxis": {"title": {"text": x_title}},
+                "yaxis": {"title": {"text": y_title}, "rangemode": "tozero"},
+            }
+            yield title, {"data": data, "layout": {"height": 320, **axes}}
