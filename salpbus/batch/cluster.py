@@ -29,6 +29,10 @@ _LOCAL_CONFIG = {
     "distributed.worker.profile.enabled": False,
     # The one worker lives in this process: it cannot be lost, and a laptop's sleep must not end it.
     "distributed.scheduler.worker-ttl": None,
+    # Dask's housekeeping would take a twentieth of a core from the runs.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.scheduler.work-stealing": False,
     # Dask's own records would otherwise grow with the batch for hours.
     "distributed.admin.low-level-log-length": 100,
     "distributed.admin.system-monitor.log-length": 100,

@@ -40,7 +40,7 @@ def fit(
     scratch: Path,
     bar: Callable[[str], OnStatus],
 ) -> tuple[Scenario, Json]:
-    """The fitted scenario and the content of calibration.json. cars_s of departures run with cars."""
+    """The fitted scenario, and calibration.json. cars_s of departures are also run with cars."""
     seen, unseen = _split(scenario, found)
     notes: dict[str, str] = {}
     if left_out := [line.id for line in scenario.lines if all(f.line != line for f in seen)]:

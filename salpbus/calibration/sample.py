@@ -95,7 +95,7 @@ class Frame:
         slots = np.array(
             [self._slots[t.scheduled.id] if t.scheduled else UNSCHEDULED for t in traces], dtype=int
         )
-        # Between an arrival and a departure there may be queueing; with counts it can be told apart.
+        # A halt may hold queueing as well as dwell, so it is used only beside counts.
         halts_s = table("departures_s") - table("arrivals_s") + 0 * table("boardings")
         dwells_s = np.where(np.isnan(table("dwells_s")), halts_s, table("dwells_s"))
         days = np.array([trace.day.toordinal() for trace in traces], dtype=int)
