@@ -4,12 +4,12 @@ Observed times hold signal delay and dwell, and so do SUMO's. Only their differe
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from salpbus.calibration.sample import Frame, Sample
-from salpbus.calibration.smoothing import HOUR_S, hours_covered, smooth, surprises
+from salpbus.calibration.smoothing import HOUR_S, best_width_s, hours_covered, smooth, surprises
 from scenarios.geometry import Floats
 from scenarios.model import RunningSpeed
 from sumo_net.inventory import Course, Inventory
@@ -34,6 +34,7 @@ class RunningFit:
         timed_s = observed.starts_s[np.isfinite(observed.sections_s).any(axis=1)]
         self._spans = frame.spans(observed)
         self.hours_s = hours_covered(np.append(timed_s, timed_s + frame.offsets_s[-1]))
+        self._width_s = best_width_s(observed.starts_s, list(map(observed.span_s, self._spans)))
         self._targets_s = self._by_hour(observed)
         self._mixed_m = _mixed_m(frame, inventory, self.hours_s + HOUR_S / 2)
         self._paces = np.full(self._targets_s.shape, 1.1 / top_mps)
@@ -72,19 +73,30 @@ class RunningFit:
         self.excess_share = float(-owed_s.sum() / step / np.nansum(self._targets_s))
 
     def spread_gap(self, simulated: Sample) -> tuple[float, int]:
-        """The logarithm of observed over simulated trip-to-trip spread, and the trips behind it."""
-        variances = []
-        for sample in (self._observed, simulated):
-            whole, *parts = (
-                surprises(sample.starts_s, sample.span_s(span)) for span in self._spans
-            )
-            variances.append([np.nanmean(whole**2), sum(np.nanmean(part**2) for part in parts)])
-        gaps = 0.5 * np.log((np.array(variances[0]) + 1) / (np.array(variances[1]) + 1))
+        """The logarithm of observed over simulated trip-to-trip spread, and the trips behind it.
+
+        Half of it is in running times, and half in lateness far along the line, which is what
+        bunches buses. Real drivers make up for lateness, so the two need not agree.
+        """
+        gaps = 0.5 * np.log(
+            (self._variances(self._observed) + 1) / (self._variances(simulated) + 1)
+        )
         trips = int(np.isfinite(self._observed.span_s(self._spans[0])).sum())
         # With few whole trips, the quarters say more than the whole.
         trust = trips / (trips + 10)
-        gap = np.nansum(gaps * (trust, 1 - trust))
-        return float(gap), trips
+        weights = np.array([trust, 1 - trust, 1.0]) * np.isfinite(gaps)
+        return float(np.nansum(gaps * weights) / max(weights.sum(), 1e-9)), trips
+
+    def _variances(self, sample: Sample) -> Floats:
+        def variance(columns: Iterable[Floats]) -> float:
+            each = [surprises(sample.starts_s, column, self._width_s) ** 2 for column in columns]
+            return float(np.nanmean(each))
+
+        lateness_s = sample.times_s - self.frame.timetable_s[sample.slots]
+        lateness_s[sample.slots < 0] = math.nan
+        whole, *parts = map(sample.span_s, self._spans)
+        far_along = [lateness_s[:, end] for _, end in self._spans[-2:]]
+        return np.array([variance([whole]), variance(parts), variance(far_along)])
 
     def adjust_spread(self, gap: float) -> None:
         self.spread = min(max(self.spread * math.exp(min(max(gap, -1), 1)), 0.01), MAX_SPREAD)
@@ -107,7 +119,9 @@ class RunningFit:
         """A run takes its speed from the hour in which the timetable begins the section."""
         columns = zip(self.frame.offsets_s, sample.sections_s.T, strict=False)
         centres_s = self.hours_s + HOUR_S / 2
-        return np.array([smooth(centres_s, sample.starts_s + s, column) for s, column in columns])
+        return np.array(
+            [smooth(centres_s, sample.starts_s + s, column, self._width_s) for s, column in columns]
+        )
 
 
 def adjust_spreads(fits: Sequence[tuple[RunningFit, Sample]], step: float) -> None:
