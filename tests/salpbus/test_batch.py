@@ -1,0 +1,157 @@
+"""Batches, through the command line and real Dask processes on loopback."""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+
+import salpbus
+from salpbus.batch.plan import Case
+from salpbus.batch.statistics import compare_pair, holm, seeds_needed
+from scenarios.folder import write_scenario
+from tests import audit, tiny
+from tests.tiny import SIX
+
+OWN = """
+import os
+from salpbus import Plan, SpeedAdvice
+
+class Slow:
+    def decide(self, snapshot):
+        return Plan([SpeedAdvice(bus.id, 8) for bus in snapshot.buses])
+
+class Crash:
+    def decide(self, snapshot):
+        os.abort()
+"""
+COMPARE = "compare scenario --controllers none,tssa,own:Slow --evaluations 300"
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("user")
+    departures_s = [SIX + 300 * number for number in range(4)]
+    scenario = tiny.corridor(
+        signals_m=[400], bus_lanes_m=[(0, 1200)], departures_s=departures_s, arrivals_per_h=90
+    )
+    write_scenario(scenario, folder / "scenario")
+    (folder / "own.py").write_text(OWN)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def expected(home):
+    assert command(home, f"{COMPARE} --seeds 3 --jobs 1 --out one").returncode == 0
+    return (home / "one/results.csv").read_text()
+
+
+def command(folder, text):
+    arguments = [sys.executable, "-m", "salpbus", *text.split()]
+    return subprocess.run(arguments, cwd=folder, capture_output=True, text=True, timeout=240)
+
+
+@contextmanager
+def started(folder, *arguments):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-m", *arguments], cwd=folder, **quiet) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_for(condition):
+    deadline_s = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline_s
+        time.sleep(0.02)
+
+
+def test_a_row_is_what_the_same_run_gives_alone(home, expected, tmp_path):
+    rows = audit.table(home / "one/results.csv")
+    alone = salpbus.run(home / "scenario", seed=2, evaluations=300, out=tmp_path / "run").metrics
+    [row] = [row for row in rows if (row["controller"], row["seed"]) == ("tssa", "2")]
+    assert len(rows) == 9 and {key: float(row[key]) if row[key] else None for key in alone} == alone
+    assert "Too few seeds" in (home / "one/report.html").read_text(encoding="utf-8")
+
+
+def test_a_killed_batch_resumes_and_extends_to_the_same_results(home, expected):
+    with started(home, "salpbus", *f"{COMPARE} --seeds 2 --jobs 2 --out two".split()):
+        wait_for(lambda: list(home.glob("two/runs/*.json")))
+    stored = {path: path.stat().st_mtime_ns for path in home.glob("two/runs/*.json")}
+    done = command(home, f"{COMPARE} --seeds 3 --jobs 2 --out two")
+    assert f"{len(stored)} stored, {9 - len(stored)} to do" in done.stderr
+    assert stored == {path: path.stat().st_mtime_ns for path in stored}
+    assert (home / "two/results.csv").read_text() == expected
+    other = command(home, "compare scenario --controllers none --seeds 1 --interval 100 --out two")
+    assert "0 stored, 1 to do" in other.stderr
+
+
+def test_an_outside_scheduler_gives_the_same_results_though_a_worker_is_lost(
+    home, expected, tmp_path
+):
+    """The workers run in another folder, where neither the scenario nor the controller is."""
+    notice, loopback = (
+        tmp_path / "scheduler.json",
+        ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"),
+    )
+    with ExitStack() as stack:
+        stack.enter_context(
+            started(
+                tmp_path, "dask", "scheduler", *loopback, "--port", "0", "--scheduler-file", notice
+            )
+        )
+        wait_for(lambda: notice.exists() and notice.read_text().rstrip().endswith("}"))
+        address = json.loads(notice.read_text())["address"]
+        worker = ("dask", "worker", address, *loopback, "--nthreads", "1", "--no-nanny")
+        first = stack.enter_context(started(tmp_path, *worker))
+        arguments = f"{COMPARE} --seeds 3 --scheduler {address} --out far".split()
+        client = stack.enter_context(started(home, "salpbus", *arguments))
+        wait_for(lambda: list(home.glob("far/runs/*.json")))
+        first.kill()
+        stack.enter_context(started(tmp_path, *worker))
+        assert client.wait(180) == 0
+    assert (home / "far/results.csv").read_text() == expected
+
+
+def test_a_crash_fails_one_run_and_not_the_batch(home):
+    done = command(
+        home, "compare scenario --controllers none,own:Crash --seeds 1 --keep-runs --out crash"
+    )
+    assert (
+        done.returncode == 1
+        and "own:Crash, demand 1, seed 1: SUMO or the controller crashed" in done.stderr
+    )
+    assert [row["controller"] for row in audit.table(home / "crash/results.csv")] == ["none"]
+    assert len(list(home.glob("crash/runs/*/sumo/stops.xml"))) == 1
+
+
+def pair(differences):
+    values = (
+        dict(enumerate(100.0 + each for each in differences)),
+        dict.fromkeys(range(len(differences)), 100.0),
+    )
+    return compare_pair(Case("s", 1), "wait_s", ("a", "b"), values)
+
+
+def test_the_statistics_match_the_tables():
+    comparison = pair([-1, -2, -3, -4, -5, -6])
+    # The standard error is 0.764, and t for five degrees of freedom is 2.571.
+    assert comparison.difference.interval == pytest.approx((-5.463, -1.537), abs=1e-3)
+    assert comparison.p == pytest.approx(2 / 2**6)
+    assert [each.verdict for each in holm([comparison])] == ["+"]
+    assert [each.verdict for each in holm([comparison, pair([0] * 6)])] == ["≈", "≈"]
+    assert [each.verdict for each in holm([pair(range(1, 9)), comparison])] == ["−", "+"]
+    assert (seeds_needed(1), seeds_needed(2), seeds_needed(18)) == (6, 7, 10)
+
+
+def test_the_controller_in_the_docs_runs(home):
+    manual = (Path(salpbus.__file__).parents[1] / "docs/controllers.md").read_text(encoding="utf-8")
+    (home / "catch_up.py").write_text(manual.split("```python\n")[1].split("```")[0])
+    done = command(home, "run scenario --controller catch_up:CatchUp --out documented")
+    assert done.returncode == 0 and "faults" not in done.stderr
+    assert audit.table(home / "documented/commands.csv")
