@@ -103,7 +103,9 @@ def _corridors(
     wiring = wire(roads, junctions)
     volumes = Volumes(scenario, junctions)
     plans = list(plan_signals(scenario, junctions, wiring, volumes, *period_s))
-    write_network(scenario, roads, junctions, wiring, plans, folder / "network.net.xml")
+    write_network(
+        scenario, roads, junctions, wiring, plans, folder / "network.net.xml", projection.proj4
+    )
     ways = place_kerbs(scenario, roads, wiring)
 
     by_the_hour = [text for plan in plans for text in plan.later_elements]

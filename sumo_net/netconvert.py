@@ -1,6 +1,5 @@
 """Describing the roads to netconvert, which makes SUMO's network of them."""
 
-import re
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from lxml import etree
 
 from scenarios.geometry import Floats
 from scenarios.model import BusLane, Scenario
@@ -19,6 +19,7 @@ from sumo_net.junctions import Junction
 from sumo_net.roads import LANE_WIDTH_M, Edge, Link, Roads, node_id
 from sumo_net.signal_plans import SignalPlan
 from sumo_net.writing import element, param, shape_text, write_xml
+from sumo_net.xmlfiles import Element
 
 KMH = 1 / 3.6
 # Drivers who must give way see this far. At SUMO's 4.5 m each would all but stop, even alone.
@@ -39,6 +40,7 @@ def write_network(
     wiring: Wiring,
     plans: Sequence[SignalPlan],
     path: Path,
+    proj4: str,
 ) -> None:
     links = [*roads.links, *(link for junction in junctions for link in junction.cross_streets)]
     with_cars = {m.source for junction in junctions for m in junction.movements if m.car_share}
@@ -60,9 +62,25 @@ def write_network(
         if done.returncode:
             install.check_libraries()
             raise SumoError(f"netconvert failed: {done.stderr.decode('utf-8', 'replace').strip()}")
-        # The opening comment holds the time of day, and equal inputs are to give equal files.
-        network = (folder / "net.xml").read_bytes()
-        path.write_bytes(re.sub(rb"<!--.*?-->\s*", b"", network, count=1, flags=re.DOTALL))
+        # netconvert's opening comment is left out: it holds the time of day.
+        network = etree.parse(folder / "net.xml").getroot()
+    for location in network.iterchildren("location"):
+        location.set("projParameter", proj4)
+    _even_out_right_of_way(network)
+    path.write_bytes(etree.tostring(network, encoding="UTF-8", xml_declaration=True))
+
+
+def _even_out_right_of_way(network: Element) -> None:
+    """Where the cars of one lane give way to buses, mark the lanes beside it as minor too.
+
+    SUMO's drivers shun a lane that will have to give way, and would all queue in the other one.
+    A minor link that crosses nobody holds nobody up.
+    """
+    by_car = [c for c in network.iterchildren("connection") if c.get("via") and not c.get("allow")]
+    giving_way = {(c.get("from"), c.get("to")) for c in by_car if c.get("state") == "m"}
+    for connection in by_car:
+        if (connection.get("from"), connection.get("to")) in giving_way:
+            connection.set("state", "m")
 
 
 def guidance_range_mps(lane: BusLane, speed: Speed) -> tuple[float, float]:

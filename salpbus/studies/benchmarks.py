@@ -38,7 +38,8 @@ def decision() -> None:
         snapshot = min(snapshots, key=lambda each: abs(each.time_s - 8 * 3600))
         compiled_s, plain_s = decisions.decision_times_s(snapshot)
         print(
-            f"{scenario}: {compiled_s:.3f} s against {plain_s:.1f} s, {plain_s / compiled_s:.0f} times"
+            f"{scenario}: {compiled_s:.3f} s against {plain_s:.1f} s, "
+            f"{plain_s / compiled_s:.0f} times as fast"
         )
 
 
@@ -78,7 +79,8 @@ def memory(runs: int = 10) -> None:
         _measure(*batch.split(), "--seeds", str(n), "--jobs", "2") for n in (runs, 10 * runs)
     )
     print(
-        f"{runs} runs: {short}\n{10 * runs} runs: {long}\n{long.peak_mb / short.peak_mb:.2f} times the memory"
+        f"{runs} runs: {short}\n{10 * runs} runs: {long}\n"
+        f"{long.peak_mb / short.peak_mb:.2f} times the memory"
     )
 
 

@@ -47,16 +47,19 @@ def predict(snapshot, plan, weights):
             on = min(waiting, max(bus.vehicle.capacity - load + off, 0))
             load += on - off
             queues[stop.queue] = waiting - on, since_s + gap_s, max(time_s, last_bus_s or -math.inf)
-            time_s += bus.vehicle.fixed_dwell_s + bus.vehicle.busier_door_s * max(on, off)
+            dwell_s = bus.vehicle.fixed_dwell_s + bus.vehicle.busier_door_s * max(on, off)
+            time_s += max(dwell_s, stop.min_dwell_s)
     return total, arrivals_s
 
 
 def cruise_mps(section):
-    return section.length_m / (section.mixed_s + section.bus_lane_m / section.unguided_mps)
+    return section.length_m / (section.mixed_s + section.bus_lane_m / section.unguided_mps or 1)
 
 
 def driving_s(vehicle, section, speed_mps, entry_mps):
     """At speed, and the time lost in starting and braking, shared by length of lane."""
+    if section.length_m == 0:
+        return 0.0
     usual_mps, guided = cruise_mps(section), section.bus_lane_m / section.length_m
     lost_s_per_mps = max(1 - entry_mps / usual_mps, 0) ** 2 / (2 * vehicle.acceleration_mps2)
     if isinstance(section.end, StopAhead):

@@ -55,7 +55,7 @@ def test_a_run_writes_the_folder_of_the_design(salpbus, tmp_path):
         (["run", "beijing-f7"], "no such file, folder or built-in"),
         (["run", "my 线路", "--begin", "09:00"], "departures run from 06:00 to 06:03"),
         (["run", "my 线路", "--controller", "nowhere:Nothing"], "cannot make the controller"),
-        (["run", "my 线路", "--controller", "none", "--out", "."], "did not write"),
+        (["run", "my 线路", "--controller", "none", "--out", "."], "already holds other files"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(salpbus, tmp_path, arguments, message):

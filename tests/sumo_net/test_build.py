@@ -100,7 +100,18 @@ def test_an_actuated_signal_gives_priority_within_its_limits(tmp_path):
 def test_xml_entities_reach_no_file(own_network, tmp_path):
     (tmp_path / "secret").write_text("private words")
     stops = own_network.with_name("stops.add.xml")
-    head = f'<!DOCTYPE additional [<!ENTITY x SYSTEM "{(tmp_path / "secret").as_uri()}">]>\n<additional>&x;'
+    secret = (tmp_path / "secret").as_uri()
+    head = f'<!DOCTYPE additional [<!ENTITY x SYSTEM "{secret}">]>\n<additional>&x;'
     stops.write_text(stops.read_text().replace("<additional>", head))
-    with pytest.raises(salpbus.InputError, match="(?i)entit"):
+    with pytest.raises(salpbus.InputError, match=r"(?i)entit"):
         salpbus.run(own_network, controller="none", out=tmp_path / "run")
+
+
+def test_cars_use_both_lanes_where_a_bus_lane_ends_just_after_a_signal(run):
+    """Two lanes carry 1,400 cars an hour here, and one about 950."""
+    options = {"signals_m": [1200, 3000], "greens_s": (28, 56, 18, 36), "cars_per_h": (1200, 0)}
+    delays_s = [
+        run(tiny.corridor(stops_m=(0, 3100), bus_lanes_m=lanes_m, **options)).metrics["car_delay_s"]
+        for lanes_m in ([], [(0, 1350)])
+    ]
+    assert delays_s[1] < 1.1 * delays_s[0]
