@@ -26,8 +26,8 @@ class Calendar:
             week = [row.whole(day, 0, 1, 0) for day in WEEKDAYS]
             span = row.date("start_date"), row.date("end_date")
             self._weeks[row.text("service_id")].append((*span, week))
-        columns = ("service_id", "date", "exception_type")
-        for row in feed.optional_rows("calendar_dates", columns, only):
+        dated = ("service_id", "date", "exception_type")
+        for row in feed.optional_rows("calendar_dates", dated, only):
             is_added = row.whole("exception_type", 1, 2) == 1
             self._exceptions[row.text("service_id"), row.date("date")] = is_added
 

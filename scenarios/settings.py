@@ -53,9 +53,11 @@ class Roads(Section):
 
 
 class Dispatch(Section):
-    """How irregularly buses leave the terminus."""
+    """How irregularly buses leave the terminus, and how much of that drivers make up."""
 
     spread_s: float = Field(default=0.0, ge=0, le=1800)
+    # The share of being early or late that is made up over a whole line with running speeds.
+    recovery: float = Field(default=0.0, ge=0, le=0.99)
 
 
 class Settings(Section):

@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import IO, Self
 
@@ -37,7 +36,7 @@ class TableFile:
     def at(cls, path: Path) -> Self:
         if not path.is_file():
             raise InputError(f"{path}: no such file")
-        return cls(str(path), path.stat().st_size, partial(path.open, "rb"))
+        return cls(str(path), path.stat().st_size, lambda: path.open("rb"))
 
 
 def read_table(

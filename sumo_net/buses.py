@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios.draws import correlated_normals, generator
+from scenarios.geometry import Floats
 from scenarios.model import Pattern, RunningSpeed, Scenario, Trip
 from scenarios.settings import Settings
 from sumo_net import params
@@ -22,15 +23,25 @@ BUS_TYPE = "salpbus#bus"
 FURTHEST_DEVIATION = 3.0
 # Of a trip's luck with the traffic, this much carries over from one section to the next.
 SECTION_CORRELATION = 0.5
+# The most that making up time changes the logarithm of a speed.
+FURTHEST_URGE = 0.6
 
 
 class Sections:
     """The running speeds between each pair of stops."""
 
     def __init__(self, scenario: Scenario) -> None:
+        self._lanes = scenario.bus_lanes
         self._rows: dict[tuple[str, str, str], list[RunningSpeed]] = defaultdict(list)
         for row in scenario.running_speeds:
             self._rows[row.line_id, row.from_stop_id, row.to_stop_id].append(row)
+
+    def mixed_m(self, pattern: Pattern) -> Floats:
+        """The length of each section, less the line's own bus lanes."""
+        stops_m = np.array(pattern.stop_along_m)
+        lanes = (lane for lane in self._lanes if lane.line_id == pattern.line_id)
+        mixed_m: Floats = stops_m - sum(stops_m.clip(lane.from_m, lane.to_m) for lane in lanes)
+        return np.diff(mixed_m)
 
     def of(self, pattern: Pattern) -> list[list[RunningSpeed]]:
         return [self._rows.get((pattern.line_id, *pair), []) for pair in pairwise(pattern.stop_ids)]
@@ -67,7 +78,7 @@ def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: in
             *_calls(trip, way),
             param(params.TRIP_ID, trip.id),
             param(params.SCHEDULED_DEPARTURE, float(trip.departures_s[0])),
-            *_section_speeds(trip, sections, seed),
+            *_section_speeds(trip, sections, seed, depart_s, scenario.settings.dispatch.recovery),
         ]
         yield element("vehicle", attributes, children)
 
@@ -107,7 +118,9 @@ def _calls(trip: Trip, way: Way) -> Iterator[str]:
         yield element("stop", {"busStop": kerb.id, "arrival": float(time_s), "duration": 1})
 
 
-def _section_speeds(trip: Trip, sections: Sections, seed: int) -> Iterator[str]:
+def _section_speeds(
+    trip: Trip, sections: Sections, seed: int, depart_s: int, recovery: float
+) -> Iterator[str]:
     """Lognormal about the speed of the period in which the timetable begins each section."""
     choices = sections.of(trip.pattern)
     if not any(choices):
@@ -123,5 +136,23 @@ def _section_speeds(trip: Trip, sections: Sections, seed: int) -> Iterator[str]:
             sigma = math.sqrt(math.log1p(row.spread**2))
             usual[index + 1] = row.speed_kmh * KMH
             drawn[index + 1] = usual[index + 1] * math.exp(sigma * luck[index] - sigma**2 / 2)
+    if recovery:
+        late_s = depart_s - trip.departures_s[0]
+        _make_up_time(drawn[1:], usual[1:], sections.mixed_m(trip.pattern), late_s, recovery)
     for key, speeds in ((params.SECTION_SPEEDS, drawn), (params.USUAL_SECTION_SPEEDS, usual)):
         yield param(key, " ".join(f"{speed:.4g}" for speed in speeds))
+
+
+def _make_up_time(
+    drawn_mps: Floats, usual_mps: Floats, mixed_m: Floats, late_s: float, recovery: float
+) -> None:
+    """A driver who is late by the luck drawn so far drives faster, and an early one slower.
+
+    It is all drawn ahead, so that it is the same under every controller.
+    """
+    sections = np.flatnonzero(usual_mps)
+    whole_s = max((mixed_m[sections] / usual_mps[sections]).sum(), 1.0)
+    for section in sections:
+        urge = -math.log1p(-recovery) * late_s / whole_s
+        drawn_mps[section] *= math.exp(min(max(urge, -FURTHEST_URGE), FURTHEST_URGE))
+        late_s += mixed_m[section] * (1 / drawn_mps[section] - 1 / usual_mps[section])

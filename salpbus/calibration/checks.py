@@ -58,7 +58,7 @@ def check_line(frame: Frame, seen: Sample, unseen: Sample, runs: Sequence[Sample
     near_end = slice(last - max(round(0.1 * (last - first)), 1), last + 1)
     since_first = [s.times_s - s.times_s[:, [first]] for s in (unseen, twins)]
     counted = np.isfinite(unseen.boardings).sum(axis=0)
-    return plain_numbers(
+    figures: Json = plain_numbers(
         {
             "line": frame.line.id,
             "along_km": frame.along_m / 1000,
@@ -77,6 +77,7 @@ def check_line(frame: Frame, seen: Sample, unseen: Sample, runs: Sequence[Sample
             "loads": means(unseen.loads, twins.loads),
         }
     )
+    return figures
 
 
 def criteria(lines: Sequence[Json], *, times_only: bool = False) -> list[Json]:

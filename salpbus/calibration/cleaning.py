@@ -64,7 +64,8 @@ def _keep_longest_sound_part(
             parts[-1].append(stop)
         elif following is None or (is_sound(stop, following) and not is_sound(last, following)):
             parts.append([stop])
-    wrong = sorted(set(known) - set(max(parts, key=len)))
+    longest = max(parts, key=len)
+    wrong = [stop for stop in known if stop not in longest]
     dropped["times that go back, are too fast, or hold a layover"] += len(wrong)
     times_s[wrong] = math.nan
 

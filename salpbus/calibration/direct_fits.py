@@ -114,7 +114,7 @@ def _dispatch(before: Dispatch, samples: Samples, notes: dict[str, str]) -> Disp
         return before
     spread_s = round(float(np.std(deviations_s, ddof=1)))
     notes["dispatch"] = f"fitted: departures vary by {spread_s} s about the timetable"
-    return Dispatch(spread_s=spread_s)
+    return Dispatch(spread_s=spread_s, recovery=before.recovery)
 
 
 def _is_boarding(sample: Sample, stop: int) -> bool:
@@ -152,7 +152,8 @@ def _gaps_s(sample: Sample, scheduled_s: Floats, times_s: Floats, by_slot_s: Flo
     gaps_s = np.diff(scheduled_s) if len(scheduled_s) > 1 else np.array([900.0])
     own_s = np.where(sample.slots >= 0, by_slot_s[sample.slots], math.nan)
     before = np.searchsorted(scheduled_s, np.where(np.isnan(own_s), times_s, own_s)) - 1
-    return np.clip(gaps_s[before.clip(0, len(gaps_s) - 1)], 30, LONGEST_GAP_S)
+    own_gaps_s: Floats = gaps_s[before.clip(0, len(gaps_s) - 1)]
+    return own_gaps_s.clip(30, LONGEST_GAP_S)
 
 
 def _outside(rows: Sequence[Demand], fitted: Sequence[Demand]) -> Iterator[Demand]:

@@ -153,7 +153,13 @@ def _fit_running(
                 scenario, FIT_SEED + number, stage(f"round {number} of {len(STEPS)}")
             )
             if fits_spread:
-                adjust_spreads([(each, run[each.frame]) for each in fits], 1.4 * step)
+                pairs = [(each, run[each.frame]) for each in fits]
+                dispatch = scenario.settings.dispatch
+                recovery = adjust_spreads(pairs, dispatch.recovery, step)
+                scenario = _with(
+                    scenario, dispatch=dispatch.model_copy(update={"recovery": recovery})
+                )
+                notes["recovery"] = f"fitted: drivers make up {recovery:.0%} of being early or late"
         for each in fits:
             each.adjust_paces(run[each.frame], _top_mps(scenario), step)
         if number < len(STEPS) and max(each.excess_share for each in fits) > 0.05:
@@ -183,8 +189,11 @@ def _with_faster_roads(scenario: Scenario, notes: dict[str, str]) -> Scenario:
     if scenario.network_file or limit_kmh <= speed.mixed_limit_kmh:
         return scenario
     notes["speed limit"] = f"fitted: raised to {limit_kmh:g} km/h, as the buses were too slow"
-    faster = speed.model_copy(update={"mixed_limit_kmh": limit_kmh})
-    return replace(scenario, settings=scenario.settings.model_copy(update={"speed": faster}))
+    return _with(scenario, speed=speed.model_copy(update={"mixed_limit_kmh": limit_kmh}))
+
+
+def _with(scenario: Scenario, **sections: object) -> Scenario:
+    return replace(scenario, settings=scenario.settings.model_copy(update=sections))
 
 
 def _note_running(fits: Sequence[RunningFit], notes: dict[str, str], *, fits_spread: bool) -> None:

@@ -56,7 +56,8 @@ def read_pings(rows: Iterable[Row], names: dict[str, str], scenario: Scenario) -
         times_s = np.array(sorted(pings))
         points = projection.to_metres([pings[time_s] for time_s in times_s])
         trip = scheduled.get(trip_id)
-        runs, is_near = [], np.zeros(len(points), dtype=bool)
+        runs: list[_Run] = []
+        is_near = np.zeros(len(points), dtype=bool)
         for line in (
             each for each in scenario.lines if not trip or each.id == trip.pattern.line_id
         ):

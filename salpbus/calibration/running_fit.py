@@ -19,6 +19,9 @@ SLOWEST_MPS = 4 / 3.6
 # A section with less mixed lane than this cannot take up any time.
 LEAST_MIXED_M = 30.0
 USUAL_SPREAD, MAX_SPREAD = 0.15, 0.8
+MAX_RECOVERY = 0.95
+# Signals and dwell add spread of their own, so these two must move further than the gap.
+SPREAD_GAIN, RECOVERY_GAIN = 1.4, 5.0
 # Time that a section cannot take up goes to those within about this distance.
 REACH_M = 700.0
 
@@ -72,20 +75,19 @@ class RunningFit:
                 owed_s[:, hour] = passed_s + left_s * (totals == 0)
         self.excess_share = float(-owed_s.sum() / step / np.nansum(self._targets_s))
 
-    def spread_gap(self, simulated: Sample) -> tuple[float, int]:
+    def spread_gaps(self, simulated: Sample) -> tuple[float, float, int]:
         """The logarithm of observed over simulated trip-to-trip spread, and the trips behind it.
 
-        Half of it is in running times, and half in lateness far along the line, which is what
-        bunches buses. Real drivers make up for lateness, so the two need not agree.
+        The first is of running times. The second is of lateness far along the line, which is what
+        bunches buses; without a timetable to go by it is taken to be the same.
         """
-        gaps = 0.5 * np.log(
-            (self._variances(self._observed) + 1) / (self._variances(simulated) + 1)
-        )
+        ratios = (self._variances(self._observed) + 1) / (self._variances(simulated) + 1)
+        whole, quarters, lateness = (0.5 * np.log(ratios)).tolist()
         trips = int(np.isfinite(self._observed.span_s(self._spans[0])).sum())
         # With few whole trips, the quarters say more than the whole.
         trust = trips / (trips + 10)
-        weights = np.array([trust, 1 - trust, 1.0]) * np.isfinite(gaps)
-        return float(np.nansum(gaps * weights) / max(weights.sum(), 1e-9)), trips
+        running = float(np.nansum([trust * whole, (1 - trust) * quarters]))
+        return running, running if math.isnan(lateness) else lateness, trips
 
     def _variances(self, sample: Sample) -> Floats:
         def variance(columns: Iterable[Floats]) -> float:
@@ -124,13 +126,22 @@ class RunningFit:
         )
 
 
-def adjust_spreads(fits: Sequence[tuple[RunningFit, Sample]], step: float) -> None:
-    """A line with few trips leans on the others."""
-    gaps, trips = np.array([fit.spread_gap(simulated) for fit, simulated in fits]).T
+def adjust_spreads(
+    fits: Sequence[tuple[RunningFit, Sample]], recovery: float, step: float
+) -> float:
+    """Moves each line's spread, leaning on the others where it has few trips.
+
+    Returns the next recovery: more where SUMO's lateness spreads more than its running times.
+    """
+    running, lateness, trips = np.array([fit.spread_gaps(simulated) for fit, simulated in fits]).T
+    gaps = (running + lateness) / 2
     pooled = np.average(gaps, weights=trips + 1e-9)
     for (fit, _), gap, count in zip(fits, gaps, trips, strict=True):
         trust = count / (count + 15)
-        fit.adjust_spread(step * (trust * gap + (1 - trust) * pooled))
+        fit.adjust_spread(SPREAD_GAIN * step * (trust * gap + (1 - trust) * pooled))
+    excess = float(np.average(running - lateness, weights=trips + 1e-9))
+    left = (1 - recovery) * math.exp(-RECOVERY_GAIN * step * excess)
+    return round(min(max(1 - left, 0.0), MAX_RECOVERY), 2)
 
 
 def _mixed_m(frame: Frame, inventory: Inventory, times_s: Floats) -> Floats:
