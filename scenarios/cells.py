@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from scenarios.clock import parse_clock
@@ -14,6 +15,10 @@ from scenarios.errors import InputError, suggestion
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_MONTH_NAMED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+# A spreadsheet counts days from here, and shows the count in a cell that has lost its format.
+_SERIAL, _SERIAL_START = re.compile(r"[3-6]\d{4}"), datetime.date(1899, 12, 30)
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f\ufeff\u200b]")
 _GROUPED = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
@@ -96,13 +101,18 @@ class Row:
 
 def plain(cell: str) -> str:
     """A cell without stray spaces, or the apostrophe that kept it from being a formula."""
-    text = cell.strip()
+    text = (cell if cell.isprintable() else _UNSEEN.sub(" ", cell)).strip()
     return text[1:] if text.startswith("'") and FORMULA.match(text) else text
 
 
 def parse_date(text: str) -> datetime.date:
-    """20240513, 2024-05-13, 2024/5/13, 13.05.2024, and 13/05/2024 where only one order fits."""
-    text = unicodedata.normalize("NFKC", text).strip()
+    """20240513, 2024-05-13, 2024/5/13, 13.05.2024, 13 May 2024, and 13/05/2024 if one order fits."""
+    text = unicodedata.normalize("NFKC", text).strip().removesuffix(".0")
+    if _SERIAL.fullmatch(text):
+        return _SERIAL_START + datetime.timedelta(int(text))
+    for spelling in _MONTH_NAMED if re.search("[A-Za-z]{3}", text) else ():
+        with suppress(ValueError):
+            return datetime.datetime.strptime(re.sub(r"[-,. ]+", " ", text), spelling).date()
     parts: tuple[int, ...] = ()
     if match := _YEAR_FIRST.fullmatch(text):
         parts = tuple(int(part) for part in match.groups() if part)

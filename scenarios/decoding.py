@@ -17,13 +17,15 @@ _MARKS = (
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Where two are equally likely, the earlier wins.
-_LEGACY = ("cp1252", "gb18030", "cp932")
+_LEGACY = ("cp1252", "cp949", "gb18030", "cp932", "cp1251")
 _LEAST_LIKELIHOOD = 0.6
+# Korean bytes are also good GBK. Only this many syllables with no Chinese among them tell it.
+_LEAST_KOREAN = 15
 _RUN = re.compile(r"[^\x00-\x7f]+")
 
 
 def detect_encoding(stream: IO[bytes], name: str) -> str:
-    """UTF-8, 16 or 32, GBK, Shift-JIS or Western European. Reads from the stream."""
+    """UTF-8, 16 or 32, GBK, Shift-JIS, Korean, Western or Cyrillic. Reads from the stream."""
     head = stream.read(_CHUNK_BYTES)
     if head.startswith(_WORKBOOKS):
         raise InputError(f"{name} is a workbook or an archive, not text. Save it as CSV.")
@@ -39,7 +41,7 @@ def detect_encoding(stream: IO[bytes], name: str) -> str:
     likelihoods = {encoding: _likelihood(sample, encoding) for encoding in _LEGACY}
     best = max(_LEGACY, key=likelihoods.__getitem__)
     if likelihoods[best] < _LEAST_LIKELIHOOD:
-        raise InputError(f"{name}: its encoding is not one that salpbus knows. Save it as UTF-8.")
+        raise InputError(f"{name}: its encoding is mixed, or unknown to salpbus. Save it as UTF-8.")
     return best
 
 
@@ -70,13 +72,24 @@ def _likelihood(sample: bytes, encoding: str) -> float:
         (match[0], text[max(match.start() - 1, 0) : match.end() + 1])
         for match in _RUN.finditer(text[:_SAMPLE_BYTES])
     ]
+    usual: float
+    letters = "".join(run for run, _ in runs)
     if encoding == "cp1252":
-        usual = sum(len(run) for run, around in runs if _is_western(run, around))
+        usual = sum(len(run) * _is_western(run, around) for run, around in runs)
+    elif encoding == "cp1251":
+        usual = sum(len(run) * _cyrillic_likelihood(run) for run, _ in runs)
+    elif encoding == "cp949":
+        is_hangul = all(0xB0 <= x.encode(encoding)[0] <= 0xC8 for x in letters if x.isalpha())
+        usual = len(letters) * (is_hangul and len(set(letters)) >= _LEAST_KOREAN)
     else:
-        usual = sum(
-            _is_common(letter.encode(encoding), encoding) for run, _ in runs for letter in run
-        )
-    return usual / sum(len(run) for run, _ in runs)
+        usual = sum(_commonness(letter.encode(encoding), encoding) for letter in letters)
+    return usual / len(letters)
+
+
+def _cyrillic_likelihood(run: str) -> float:
+    if not run.isalpha() or len(run) < 3:
+        return 0.5
+    return 1.0 if run.islower() or run.istitle() else 0.7 * run.isupper()
 
 
 def _is_western(run: str, around: str) -> bool:
@@ -89,10 +102,12 @@ def _is_western(run: str, around: str) -> bool:
     )
 
 
-def _is_common(code: bytes, encoding: str) -> bool:
-    """Whether a character is in GB 2312, or is a Japanese mark, kana or common kanji."""
+def _commonness(code: bytes, encoding: str) -> float:
+    """1 for marks, kana and first-level characters, less for second-level ones, else 0."""
     if len(code) != 2:
-        return False
-    if encoding == "gb18030":
-        return code[1] >= 0xA1 and (0xB0 <= code[0] <= 0xF7 or 0xA1 <= code[0] <= 0xA3)
-    return 0x81 <= code[0] <= 0x98
+        return 0.0
+    if encoding == "cp932":
+        return 1.0 if 0x81 <= code[0] <= 0x98 else 0.3
+    if code[1] < 0xA1 or not 0xA1 <= code[0] <= 0xF7:
+        return 0.0
+    return 1.0 if 0xB0 <= code[0] <= 0xD7 or code[0] <= 0xA3 else 0.6

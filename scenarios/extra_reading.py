@@ -50,6 +50,8 @@ class _Reader:
         self._spans: dict[Hashable, list[tuple[float, float, int]]] = defaultdict(list)
 
     def rows(self, table: str) -> Iterator[Row]:
+        if table in self._files and not self._files[table].size_bytes:
+            raise InputError(f"{self._files[table].name} is empty. Save it again, or remove it.")
         return read_table(self._files[table], *columns(table)) if table in self._files else iter(())
 
     def signals(self) -> dict[str, model.Signal]:

@@ -134,5 +134,6 @@ def _moved(start_tag: bytes, moves: Mapping[_Mention, str]) -> bytes:
     changes = {attribute: moves[key] for attribute, key in _mentions(node) if key in moves}
     if not changes:
         return start_tag
-    node.attrib.update(changes)
+    for attribute, value in changes.items():
+        node.set(attribute, value)
     return etree.tostring(node).removesuffix(b"/>") + b"\n" * start_tag.count(b"\n")

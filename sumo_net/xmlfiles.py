@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 from urllib.parse import quote, unquote
 
 from lxml import etree
@@ -23,12 +23,12 @@ def elements(path: Path, *tags: str) -> Iterator[Element]:
     """
     top = root_of(path).tag
     parser = _parser(path, top)
-    root = None
+    root: Element | None = None
     unfinished_bytes = 0
     try:
         for chunk in pieces(path):
             parser.feed(chunk)
-            for _, started in parser.read_events():
+            for started in _started(parser):
                 root = started if root is None else root
             unfinished_bytes += len(chunk)
             if root is not None and top not in tags and len(root) > 1:
@@ -51,13 +51,13 @@ def root_of(path: Path) -> Element:
     try:
         for chunk in pieces(path):
             parser.feed(chunk)
-            for _, root in parser.read_events():
+            for root in _started(parser):
                 return _without_dtd(path, root)
             if (read_bytes := read_bytes + len(chunk)) > MAX_ELEMENT_BYTES:
                 break
         return _without_dtd(path, parser.close())
     except etree.XMLSyntaxError as error:
-        for _, root in parser.read_events():
+        for root in _started(parser):
             _without_dtd(path, root)
         raise _malformed(path, error) from None
 
@@ -134,8 +134,12 @@ def _parser(path: Path, tag: str | None) -> "etree.XMLPullParser":
     )
 
 
+def _started(parser: etree.XMLPullParser) -> Iterator[Element]:
+    return (cast(Element, element) for _, element in parser.read_events())
+
+
 def _without_dtd(path: Path, root: Element) -> Element:
-    info = root.getroottree().docinfo
+    info: Any = root.getroottree().docinfo
     if info.system_url or (info.internalDTD is not None and info.internalDTD.entities()):
         raise InputError(f"{path.name}: XML entities are not read. Remove the <!DOCTYPE>.")
     return root

@@ -13,8 +13,10 @@ from scenarios.model import Scenario
 # Where records name no service date, the small hours up to this belong to the day before.
 DAY_BREAK_S = 3 * 3600
 _EPOCH = re.compile(r"\d{9,10}(\.\d+)?|\d{12,13}")
+_SERIAL = re.compile(r"(\d{5})[.,](\d+)")
 _STAMP = re.compile(
-    r"(?P<date>\d{8}|\d+[-/.年]\d+[-/.月]\d+日?)[T\s,]*(?P<clock>[^zZ+-]+?)(?:[.,]\d+)?"
+    r"(?P<date>\d{8}|\d+[-/.年]\d+[-/.月]\d+日?|\d\d?[- ][A-Za-z]+[- ]\d+|[A-Za-z]+ \d\d?,? \d{4})"
+    r"[T\s,]*(?P<clock>[^zZ+-]+?)(?:[.,]\d+)?"
     r"\s*(?P<zone>[zZ]|UTC|[+-]\d\d:?(?:\d\d)?)?"
 )
 
@@ -40,6 +42,8 @@ class Stamps:
             if _EPOCH.fullmatch(text):
                 unix_s = float(text) / (1000 if len(text) > 11 and "." not in text else 1)
                 return self._local_s(datetime.datetime.fromtimestamp(unix_s, datetime.UTC))
+            if match := _SERIAL.fullmatch(text):
+                return midnight_s(parse_date(match[1])) + round(float(f"0.{match[2]}") * DAY_S)
             if match := _STAMP.fullmatch(text):
                 return self._dated_s(row, column, match)
             clock_s = parse_clock(text)

@@ -66,8 +66,8 @@ def read_visits(rows: Iterable[Row], layout: Layout, scenario: Scenario) -> Obse
     for row in rows:
         found.records += 1
         is_skipped = row.text("schedule_relationship", "").lower() in ("skipped", "1", "2", "4")
-        if is_skipped or not row.has(layout.trip):
-            found.dropped["visits that were skipped or cancelled, or have no trip"] += 1
+        if is_skipped or not (row.has(layout.trip) and row.has(layout.sequence)):
+            found.dropped["visits that were skipped or cancelled, or have no trip or sequence"] += 1
             continue
         visit = _visit(row, layout, stamps, found)
         visits = trips[stamps.service_day(row), row.text(layout.trip)]

@@ -62,6 +62,8 @@ def test_however_it_was_saved(encoding, separator, ending, title, header, lon, s
         ("市役所前", "cp932"),
         ("バスセンター", "cp932"),
         ("Conceição", "cp1252"),
+        ("Улица Ленина", "cp1251"),
+        ("서울역버스환승센터 강남고속터미널 정류장", "cp949"),
     ],
 )
 def test_one_short_name_tells_the_encoding(name, encoding):
@@ -99,7 +101,17 @@ def test_what_is_ambiguous_is_refused():
         rows_of(b'name,lon,start\n"1,200",1,6:00\n')[0].number("name", 0)
     with pytest.raises(InputError, match="day or the month first"):
         parse_date("03/04/2024")
-    spellings = ["20240513", "2024/5/13", "13.05.2024", "13/05/2024", "5/13/2024", "2024年5月13日"]
+    spellings = [
+        "20240513",
+        "2024/5/13",
+        "13.05.2024",
+        "13/05/2024",
+        "5/13/2024",
+        "2024年5月13日",
+        "13-May-24",
+        "May 13, 2024",
+        "45425",
+    ]
     assert {str(parse_date(text)) for text in spellings} == {"2024-05-13"}
 
 
