@@ -106,7 +106,7 @@ def plain(cell: str) -> str:
 
 
 def parse_date(text: str) -> datetime.date:
-    """20240513, 2024-05-13, 2024/5/13, 13.05.2024, 13 May 2024, and 13/05/2024 if one order fits."""
+    """20240513, 2024/5/13, 13.05.2024, 13 May 2024, and 13/05/2024 if one order fits."""
     text = unicodedata.normalize("NFKC", text).strip().removesuffix(".0")
     if _SERIAL.fullmatch(text):
         return _SERIAL_START + datetime.timedelta(int(text))
