@@ -17,13 +17,13 @@ from sumo_net.inventory import Inventory, Point
 Colour = tuple[int, int, int, int]
 
 VIEW = "View #0"
-VIEW_WIDTH_M = 520.0
-# Milliseconds for each simulated second: a bus crosses the view in about two seconds.
-DELAY_MS = 40
+VIEW_WIDTH_M = 300.0
+# Milliseconds for each simulated second, so that a signal cycle lasts about ten seconds.
+DELAY_MS = 60
 UNGUIDED: Colour = (255, 200, 0, 255)
 SPED_UP: Colour = (0, 190, 70, 255)
 SLOWED: Colour = (40, 120, 255, 255)
-BUS_LANE: Colour = (190, 60, 50, 200)
+BUS_LANE: Colour = (150, 45, 40, 220)
 MARKS: dict[str | None, Colour] = {
     "priority": (0, 190, 70, 130),
     "compensation": (170, 70, 220, 130),
@@ -32,13 +32,12 @@ MARKS: dict[str | None, Colour] = {
 LEGEND = (
     "buses: green sped up, blue slowed, yellow unguided | signals: green priority, purple repaying"
 )
-_MARK_RADIUS_M = 30.0
 _SETTINGS = """<viewsettings>
     <scheme name="salpbus">
         <background backgroundColor="238,238,230"/>
         <edges laneShowBorders="1" showLinkDecals="1" showLinkRules="1" hideConnectors="1"/>
-        <vehicles vehicleQuality="2" vehicle_minSize="1" vehicle_exaggeration="1.2"/>
-        <persons personQuality="1" person_exaggeration="2"/>
+        <vehicles vehicleQuality="1" vehicle_minSize="1" vehicle_exaggeration="1.1"/>
+        <persons personQuality="1" person_exaggeration="1"/>
         <pois poiType_show="1" poiType_size="55" poiType_color="30,30,30"
               poiType_bgColor="255,255,255,220" poiType_constantSize="1"/>
     </scheme>
@@ -127,20 +126,20 @@ class Window:
             sumo.polygon.add(name, lane.shape, BUS_LANE, layer=5, lineWidth=width_m)
         for each in inventory.signals.values():
             sumo.polygon.add(
-                f"salpbus signal {each.id}", _circle(each.point), unseen, True, layer=5
+                f"salpbus signal {each.id}", _circle(each.point, 30.0), unseen, True, layer=-1
             )
         served = {call.stop_id for trip in inventory.trips for call in trip.calls}
         for stop in (inventory.stops[stop_id] for stop_id in sorted(served)):
             x, y = stop.point
             label = _legible(stop.name or stop.id)
-            sumo.poi.add(f"salpbus stop {stop.id}", x, y + 22.0, (0, 0, 0, 1), label, 200)
+            sumo.poi.add(f"salpbus stop {stop.id}", x, y + 16.0, (0, 0, 0, 1), label, 200)
         sumo.poi.add("salpbus legend", 0.0, 0.0, (0, 0, 0, 1), LEGEND, 300)
 
 
-def _circle(centre: Point) -> list[Point]:
+def _circle(centre: Point, radius_m: float) -> list[Point]:
     angles = (math.tau * step / 24 for step in range(25))
     x, y = centre
-    return [(x + _MARK_RADIUS_M * math.cos(a), y + _MARK_RADIUS_M * math.sin(a)) for a in angles]
+    return [(x + radius_m * math.cos(a), y + radius_m * math.sin(a)) for a in angles]
 
 
 def _legible(name: str) -> str:

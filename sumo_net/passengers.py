@@ -10,8 +10,10 @@ from sumo_net import params
 from sumo_net.kerbs import Kerb, Ways
 from sumo_net.writing import element, param, sumo_id
 
-# SUMO counts no more people at a stop than it has room for.
-STOP_CAPACITY = 100_000
+# SUMO counts no more people at a stop than it has room for, though all of them board. This is
+# several busloads; sumo-gui draws the platform as deep as it takes to hold them.
+STOP_CAPACITY = 600
+PLATFORM_COLOUR = "150,175,205"
 
 
 def stop_elements(scenario: Scenario, ways: Ways, demand: Sequence[Demand]) -> Iterator[str]:
@@ -40,6 +42,7 @@ def stop_elements(scenario: Scenario, ways: Ways, demand: Sequence[Demand]) -> I
             "endPos": kerb.end_m,
             "friendlyPos": "true",
             "personCapacity": STOP_CAPACITY,
+            "color": PLATFORM_COLOUR,
         }
         yield element("busStop", attributes, stated)
 

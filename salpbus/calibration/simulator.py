@@ -14,6 +14,7 @@ from salpbus.options import RunOptions
 from salpbus.progress import Status
 from salpbus.simulation import simulate_into
 from salpbus.sources import Source
+from scenarios.folder import write_scenario
 from scenarios.model import Scenario
 from sumo_net.inventory import Inventory
 
@@ -43,7 +44,10 @@ class Simulator:
     ) -> Iterator[Run]:
         """A run on another core, which fills the dictionary by the end of the block."""
         folder, run = self._new_folder(), Run()
-        with run_in_background(Source(scenario.name, folder, scenario), options, folder, on_status):
+        write_scenario(scenario, folder / "scenario")
+        with run_in_background(
+            Source(scenario.name, folder / "scenario", scenario), options, folder, on_status
+        ):
             yield run
         run.update(self._read(scenario, folder))
 
