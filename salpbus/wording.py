@@ -55,7 +55,8 @@ METRICS = {
         Metric(
             "excess_wait_s",
             "Excess wait",
-            "The part of the wait due to uneven gaps between buses: what control can remove.",
+            "The part of the wait due to uneven gaps between buses: what control can remove. "
+            "It is below zero if the buses came closer together than timetabled.",
             "s",
             1,
         ),

@@ -50,7 +50,7 @@ def report_on(store: Store) -> BatchResult:
         title=", ".join(names) if len(names) <= 3 else f"{len(names)} scenarios compared",
         analysis=analysis,
         batch=batch,
-        warnings=analysis.warnings,
+        cautions=analysis.warnings,
         findings=answer,
         assumed=assumed(topics) if topics else "",
         metrics=[METRICS[key] for key in keys],
