@@ -18,8 +18,8 @@ Colour = tuple[int, int, int, int]
 
 VIEW = "View #0"
 VIEW_WIDTH_M = 300.0
-# Milliseconds for each simulated second, so that a signal cycle lasts about ten seconds.
-DELAY_MS = 60
+# Milliseconds for each simulated second, so that a signal cycle lasts some seconds.
+DELAY_MS = 40
 UNGUIDED: Colour = (255, 200, 0, 255)
 SPED_UP: Colour = (0, 190, 70, 255)
 SLOWED: Colour = (40, 120, 255, 255)

@@ -28,6 +28,14 @@ def salpbus(tmp_path):
     return call
 
 
+def test_a_folder_that_is_not_ours_is_left_alone(salpbus, tmp_path):
+    (tmp_path / "theirs").mkdir()
+    (tmp_path / "theirs/report.html").write_text("mine")
+    done = salpbus("run", "my 线路", "--controller", "none", "--out", "theirs")
+    assert done.returncode == 2 and "already holds other files" in done.stderr
+    assert [path.read_text() for path in (tmp_path / "theirs").iterdir()] == ["mine"]
+
+
 def test_a_run_writes_the_folder_of_the_design(salpbus, tmp_path):
     done = salpbus("run", "my 线路", "--controller", "headway")
     assert done.returncode == 0 and "Excess wait" in done.stdout
@@ -55,7 +63,7 @@ def test_a_run_writes_the_folder_of_the_design(salpbus, tmp_path):
         (["run", "beijing-f7"], "no such file, folder or built-in"),
         (["run", "my 线路", "--begin", "09:00"], "departures run from 06:00 to 06:03"),
         (["run", "my 线路", "--controller", "nowhere:Nothing"], "cannot make the controller"),
-        (["run", "my 线路", "--controller", "none", "--out", "."], "already holds other files"),
+        (["run", "my 线路", "--controller", "none", "--out", "."], "is an input and lies in"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(salpbus, tmp_path, arguments, message):
@@ -72,7 +80,17 @@ def test_the_gui_starts_and_closes_by_itself_with_the_same_result(salpbus, tmp_p
         try:
             monkeypatch.setenv("DISPLAY", f":{screen.stdout.readline().strip()}")
             for out, flags in (("seen", ["--gui"]), ("unseen", [])):
-                options = ["--controller", "headway", "--end", "06:00", "--out", out, *flags]
+                options = [
+                    "--controller",
+                    "headway",
+                    "--end",
+                    "06:00",
+                    "--demand",
+                    "0",
+                    "--out",
+                    out,
+                    *flags,
+                ]
                 assert salpbus("run", "my 线路", *options).returncode == 0
         finally:
             screen.terminate()
