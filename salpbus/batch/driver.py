@@ -1,5 +1,6 @@
 """Carries a batch through: checks it, runs what is missing, and reports."""
 
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -52,6 +53,7 @@ def run_batch(
 ) -> BatchResult:
     """See `salpbus.compare`."""
     _check(request, jobs)
+    found = [note for source in request.sources for note in _found_in(source, request.options)]
     sources = {source.name: pack_source(source) for source in request.sources}
     controllers = {name: pack_controller(name) for name in request.controllers}
     batch = _plan(request, sources, controllers)
@@ -61,7 +63,7 @@ def run_batch(
     with claimed(folder, "batch", inputs), display(shown=progress) as bars:
         missing = [run for run in batch.runs() if not store.has(run, kept=keep)]
         show = bars.add("compare")
-        show(Status("starting", notes=_opening(store, len(missing))))
+        show(Status("starting", notes=(*found, *_opening(store, len(missing)))))
         from salpbus.batch.report import report_on
 
         if not missing:
@@ -99,6 +101,17 @@ def _check(request: Request, jobs: int | None) -> None:
         options = replace(request.options, controller=name)
         if ":" in name:
             load_controller(options)
+
+
+def _found_in(source: Source, options: RunOptions) -> list[str]:
+    """What a user's configuration holds. One with no buses is refused here, before any run."""
+    if source.scenario is not None:
+        return []
+    from sumo_net.discovery import describe, read_inventory
+
+    with tempfile.TemporaryDirectory(prefix="salpbus-") as name:
+        inventory = read_inventory(source.write_sumo_files(Path(name), options))
+    return [f"{source.name}: {sentence}" for sentence in describe(inventory)]
 
 
 def _plan(

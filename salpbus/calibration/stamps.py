@@ -33,7 +33,7 @@ class Stamps:
         self._usual_day = scenario.date
 
     def service_day(self, row: Row) -> datetime.date | None:
-        return row.date("service_date") if row.has("service_date") else None
+        return next((row.date(name) for name in ("service_date", "date") if row.has(name)), None)
 
     def moment_s(self, row: Row, column: str) -> float | None:
         """None for a blank or unreadable cell. Without a zone, a time is local."""

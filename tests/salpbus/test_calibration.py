@@ -113,6 +113,28 @@ def test_gtfs_ride_counts_are_read_and_impossible_ones_counted(tmp_path):
     assert sum(found.dropped.values()) == 3
 
 
+def test_counts_without_times_fit_the_demand_and_keep_the_rest(tmp_path):
+    departures_s = [SIX + 600 * number for number in range(12)]
+    write_scenario(tiny.corridor(departures_s=departures_s, arrivals_per_h=5), tmp_path / "guess")
+    counts = {"S0": "10,0", "S1": "5,5", "S2": "0,10"}
+    rows = [f"A-{n},{stop},{stop[1]},{pair}" for n in range(12) for stop, pair in counts.items()]
+    (tmp_path / "seen.csv").write_text(
+        "\n".join(["trip_id,stop_id,stop_sequence,boardings,alightings", *rows])
+    )
+    result = salpbus.calibrate(
+        tmp_path / "guess", observed=tmp_path / "seen.csv", out=tmp_path / "out"
+    )
+    fitted = read_scenario(result.folder)
+    rates = {
+        (r.stop_id, r.arrivals_per_h, r.alighting_share)
+        for r in fitted.demand
+        if r.source == "fitted"
+    }
+    assert rates == {("S0", 60, 0), ("S1", 30, 0.5), ("S2", 0, 1)}
+    assert not fitted.running_speeds and result.fitted["running times"].startswith("kept")
+    assert [criterion["passed"] for criterion in result.criteria] == [None, None, None, True]
+
+
 def test_a_loop_is_aligned_in_order():
     assert align(["b", "x", "c", "a"], ["a", "b", "c", "a"]) == [(0, 1), (2, 2), (3, 3)]
 
