@@ -97,11 +97,11 @@ def feed() -> None:
 
 def _measure(*arguments: str) -> Cost:
     """Of a salpbus command and all that it starts."""
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name, Path(name, "log").open("w+") as log:
         command = [sys.executable, "-P", "-m", "salpbus", *arguments, "--out", f"{name}/out"]
         started_s, peak_bytes = time.perf_counter(), 0
         processor_s: dict[int, float] = {}
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=log)
         while process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
@@ -109,7 +109,7 @@ def _measure(*arguments: str) -> Cost:
                 processor_s |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
             time.sleep(0.25)
         if process.returncode:
-            raise typer.Exit(process.returncode)
+            sys.exit(Path(log.name).read_text(errors="replace"))
         return Cost(time.perf_counter() - started_s, sum(processor_s.values()), peak_bytes / 1e6)
 
 
