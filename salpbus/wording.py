@@ -31,7 +31,8 @@ class Metric:
             return ""
         unit = "points" if self.unit == "%" else self.unit
         change = f"{self.number(after - before)} {unit}".strip()
-        return f"{change} ({percent((after - before) / before)})" if before > 0 else change
+        has_share = before > 0 and after >= 0
+        return f"{change} ({percent((after - before) / before)})" if has_share else change
 
 
 def percent(share: float) -> str:

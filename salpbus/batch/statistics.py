@@ -58,7 +58,9 @@ class Comparison:
 
     @property
     def share(self) -> float | None:
-        return self.difference.mean / self.against_mean if self.against_mean > 0 else None
+        """None where the metric goes below zero, as the excess wait can."""
+        has_share = self.against_mean > 0 and self.against_mean + self.difference.mean >= 0
+        return self.difference.mean / self.against_mean if has_share else None
 
     @property
     def verdict(self) -> str:
