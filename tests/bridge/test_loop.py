@@ -1,9 +1,12 @@
 """Runs on tiny corridors whose answers can be worked out on paper."""
 
+from dataclasses import replace
+
 import psutil
 import pytest
 
 import salpbus
+from scenarios.model import RunningSpeed
 from tests import audit, tiny
 from tests.tiny import SIX
 
@@ -52,6 +55,17 @@ def test_signal_delay_follows_the_uniform_delay_formula(run):
     signalled = tiny.corridor(signals_m=[400], greens_s=(20, 60, 20, 38), **options)
     delay_s = run(signalled).metrics["bus_trip_s"] - free_s
     assert delay_s == pytest.approx(90**2 / 300 + 0.6 * 5, abs=3)
+
+
+def test_buses_brake_gently_into_a_slow_section(run):
+    scenario = tiny.corridor(
+        stops_m=(0, 1000), bus_lanes_m=[(0, 500)], departures_s=[SIX, SIX + 5, SIX + 10]
+    )
+    crawl = RunningSpeed("A", "S0", "S1", 0, tiny.DAY_S, speed_kmh=7.2, spread=0.0)
+    result = run(replace(scenario, running_speeds=(crawl,)))
+    assert "emergency" not in (result.folder / "sumo/sumo.log").read_text()
+    assert result.metrics["collisions"] == 0
+    assert result.metrics["bus_trip_s"] == pytest.approx(500 / 11.1 + 500 / 2, rel=0.1)
 
 
 def test_both_backends_give_the_same_run(run):
