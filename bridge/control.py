@@ -1,11 +1,12 @@
 """Asks the controller every interval, and carries its plan out through the guards."""
 
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from bridge.approaches import Approaches
 from bridge.dwell import DwellRule
+from bridge.imperfections import followed
 from bridge.process import Sumo
 from bridge.records import LoopOptions, Outcome
 from bridge.screening import NonsenseError, screen
@@ -37,6 +38,7 @@ class Control:
         self._dwell = dwell
         self._outcome = outcome
         self._next_decision_s = inventory.begin_s
+        self._on_the_way: deque[tuple[float, Plan]] = deque()
         self.speeds = SpeedGuard(sumo, inventory.bus_lanes, outcome.commands)
         courses = {trip.course for trip in inventory.trips}
         met = {crossing.signal_id for course in courses for crossing in course.crossings}
@@ -57,7 +59,10 @@ class Control:
             self._next_decision_s += self._options.interval_s
             street = self._tracker, self._dwell, self.signals
             snapshot = take_snapshot(self._sumo, self._inventory, self._options, *street, now_s)
-            self._hand_out(self._decide(snapshot) if snapshot.buses else Plan())
+            plan = self._decide(snapshot) if snapshot.buses else Plan()
+            self._on_the_way.append((now_s + self._options.latency_s, plan))
+        while self._on_the_way and now_s >= self._on_the_way[0][0]:
+            self._hand_out(self._on_the_way.popleft()[1])
         self.speeds.step(now_s, self._tracker.running)
         for signal in self.signals.values():
             signal.step(now_s)
@@ -78,7 +83,7 @@ class Control:
 
     def _hand_out(self, plan: Plan) -> None:
         if self._options.levers != "signals":
-            self.speeds.accept(plan.speeds)
+            self.speeds.accept(followed(plan.speeds, self._options))
         if self._options.levers == "speed":
             return
         timings: dict[str, dict[int, Sequence[float]]] = defaultdict(dict)

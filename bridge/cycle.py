@@ -5,6 +5,7 @@ Boundary k lies between green k - 1 and green k, with the yellow and all-red tha
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import accumulate, takewhile
 
 from optimizer.snapshot import Leeway, Window
@@ -34,6 +35,7 @@ class Cycle:
             for first, last in self._runs(link, _RED):
                 self._limit_red(first, last)
         self._changes_s = [self._change_s(at) for at, phase in enumerate(phases) if phase.is_green]
+        self._remembered_leeway = lru_cache(maxsize=8)(self._leeway)
 
     def window(self, link: int) -> Window | None:
         """The link's longest green. None if it never has to wait, or never may go."""
@@ -54,6 +56,9 @@ class Cycle:
 
         A green or a boundary that has no room one way gets none the other: it could not repay.
         """
+        return list(self._remembered_leeway(tuple(owed_s), tuple(previous_s)))
+
+    def _leeway(self, owed_s: Sequence[float], previous_s: Sequence[float]) -> list[Leeway]:
         earliest_s, latest_s = list(self._earliest_s), list(self._latest_s)
         for _, end, slack_s in self._wrapping:
             latest_s[end] = min(latest_s[end], slack_s)

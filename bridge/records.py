@@ -19,6 +19,9 @@ class LoopOptions:
     seed: int
     interval_s: float = 150.0
     levers: Levers = "both"
+    compliance: float = 1.0
+    position_noise_m: float = 0.0
+    latency_s: float = 0.0
     backend: Backend = "libsumo"
     gui: bool = False
     until_last_bus: bool = True

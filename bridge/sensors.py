@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from bridge.dwell import DwellRule
+from bridge.imperfections import as_reported
 from bridge.itinerary import Stretch
 from bridge.process import Sumo
 from bridge.queues import sense_queues, usual_load
@@ -27,8 +28,9 @@ def take_snapshot(
     signals: Mapping[str, SignalGuard],
     now_s: float,
 ) -> Snapshot:
-    live = [*tracker.running.values(), *tracker.due(now_s, 2 * options.interval_s)]
-    live = [bus for bus in live if next(bus.ahead(), None)]
+    running = (bus for bus in tracker.running.values() if next(bus.ahead(), None))
+    live = [as_reported(bus, options, now_s) for bus in running]
+    live += [bus for bus in tracker.due(now_s, 2 * options.interval_s) if next(bus.ahead(), None)]
     view = _View(sumo, inventory, options, signals, now_s, live, tracker)
     buses = [view.bus(bus, dwell) for bus in live]
     # The sort is stable, so buses that have yet to leave stay in the timetable's order.

@@ -6,7 +6,7 @@ from optimizer.objective import OBJECTIVES
 from optimizer.plan import Controller
 from optimizer.rules import HeadwayRule, PriorityRule
 
-SEARCH_NAMES = ("tssa", "ssa", "mbga", "shc")
+SEARCH_NAMES = ("tssa", "ssa", "mbga", "shc", "descent")
 CONTROLLER_NAMES = ("none", *SEARCH_NAMES, "headway", "priority")
 
 
@@ -20,10 +20,11 @@ def make_controller(
         if evaluations < 1:
             raise ValueError(f"a search needs at least 1 evaluation, not {evaluations}")
         # numba takes a second to load, and only the searches need it.
-        from optimizer.planner import Planner
+        from optimizer.planner import GroupPlanner, Planner
 
         search = getattr(importlib.import_module(f"optimizer.{name}"), name)
-        return Planner(search, OBJECTIVES[objective], evaluations, seed)
+        kind = GroupPlanner if name == "descent" else Planner
+        return kind(search, OBJECTIVES[objective], evaluations, seed)
     if name == "none":
         return None
     if name == "headway":

@@ -130,6 +130,11 @@ def encode(snapshot: Snapshot, weights: Weights) -> Encoding:
     return Encoding(problem, layout.genes, tuple(layout.owners), signals)
 
 
+def horizon_s(snapshot: Snapshot) -> float:
+    """The time up to which a plan has genes."""
+    return snapshot.time_s + max(HORIZON_S, 2 * snapshot.interval_s)
+
+
 def _signal_tables(signals: tuple[Signal, ...], rows: int) -> Fields:
     width = max((len(signal.greens) for signal in signals), default=0)
     greens: Records = np.zeros((len(signals), width), dtype=GREEN)
@@ -172,21 +177,20 @@ class _Layout:
     signals: dict[str, int] = field(default_factory=dict)
 
     def add_bus(self, bus: Bus) -> tuple[float, ...]:
-        now_s = self.snapshot.time_s
-        horizon_s = now_s + max(HORIZON_S, 2 * self.snapshot.interval_s)
+        until_s = horizon_s(self.snapshot)
         first = claims_end = len(self.nodes)
         entry_s, entry_mps = bus.ready_s, bus.speed_mps
         for section, arrival_s in zip(bus.sections, rough_arrivals_s(bus), strict=True):
             node = _BLANK_NODE | _driving(bus, section, entry_mps)
             can_guide = section.bus_lane_m >= MIN_GUIDED_M and section.min_mps < section.max_mps
-            if can_guide and entry_s < horizon_s:
+            if can_guide and entry_s < until_s:
                 node["speed_gene"] = self._take_genes(1)
             if isinstance(section.end, StopAhead):
                 node |= self._stop(section.end)
                 entry_mps = 0.0
             else:
                 restart_s = _cruise_mps(section) / (2 * bus.vehicle.acceleration_mps2)
-                node |= self._signal(section.end, restart_s, arrival_s, arrival_s < horizon_s)
+                node |= self._signal(section.end, restart_s, arrival_s, arrival_s < until_s)
                 entry_mps = math.inf
             self.nodes.append(node)
             self.owners.append((bus, section))

@@ -6,7 +6,6 @@ the cycle's length and offset.
 """
 
 from collections.abc import Sequence
-from dataclasses import astuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +21,7 @@ def tabulate(leeway: Sequence[Leeway]) -> Floats:
 
     The ends are narrowed to those from which the rest of the cycle can still close at zero.
     """
-    table = [list(astuple(green)) for green in leeway]
+    table = [[g.earliest_end_s, g.latest_end_s, g.least_change_s, g.most_change_s] for g in leeway]
     low = high = 0.0
     for row in reversed(table):
         row[EARLIEST] = max(row[EARLIEST], low)

@@ -13,6 +13,7 @@ class Weights(NamedTuple):
 
 
 OBJECTIVES = {
-    "passenger": Weights(wait=2.0, ride=1.0, car_delay=1.2, irregularity=6.0),
+    # Tuned: the predictor leaves later buses unguided, so it overrates slowing a bus for them.
+    "passenger": Weights(wait=2.0, ride=3.0, car_delay=2.4, irregularity=3.0),
     "waiting": Weights(wait=1.0, ride=0.0, car_delay=0.0, irregularity=0.0),
 }

@@ -28,10 +28,16 @@ class Result:
 
 
 def minimise(
-    search: Search, cost: Cost, data: Any, genes: int, budget: int, rng: np.random.Generator
+    search: Search,
+    cost: Cost,
+    data: Any,
+    genes: int,
+    budget: int,
+    rng: np.random.Generator,
+    size: int = POPULATION,
 ) -> Result:
     """Search from a random population that includes the middle of the cube."""
-    population = rng.random((min(POPULATION, budget), genes))
+    population = rng.random((min(size, budget), genes))
     population[0] = 0.5
     return Result(*with_cost(search, cost, data, population, budget, rng))
 

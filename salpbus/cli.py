@@ -48,6 +48,13 @@ Traffic = Annotated[
 ]
 Interval = Annotated[float, Option(metavar="S", help="Seconds between decisions.")]
 Evaluations = Annotated[int, Option(metavar="N", help="Candidates tried for each decision.")]
+Compliance = Annotated[
+    float, Option(metavar="SHARE", help="The share of drivers who follow speed advice, 0 to 1.")
+]
+PositionNoise = Annotated[
+    float, Option(metavar="M", help="The standard deviation of reported bus positions, in metres.")
+]
+Latency = Annotated[float, Option(metavar="S", help="Seconds from a snapshot until its plan acts.")]
 Backend = Annotated[options.Backend, Option(help="How SUMO is driven.")]
 Gui = Annotated[bool, Option("--gui", help="Watch the run in sumo-gui.")]
 Out = Annotated[
@@ -116,6 +123,9 @@ def run(
     traffic: Traffic = "cars",
     interval: Interval = options.INTERVAL_S,
     evaluations: Evaluations = options.EVALUATIONS,
+    compliance: Compliance = 1.0,
+    position_noise: PositionNoise = 0.0,
+    latency: Latency = 0.0,
     backend: Backend = "libsumo",
     gui: Gui = False,
     out: Out = None,
@@ -133,6 +143,9 @@ def run(
         traffic=traffic,
         interval=interval,
         evaluations=evaluations,
+        compliance=compliance,
+        position_noise=position_noise,
+        latency=latency,
         backend=backend,
         gui=gui,
         out=out,
@@ -164,6 +177,9 @@ def compare(
     traffic: Traffic = "cars",
     interval: Interval = options.INTERVAL_S,
     evaluations: Evaluations = options.EVALUATIONS,
+    compliance: Compliance = 1.0,
+    position_noise: PositionNoise = 0.0,
+    latency: Latency = 0.0,
     backend: Backend = "libsumo",
     out: Out = None,
 ) -> None:
@@ -184,6 +200,9 @@ def compare(
         traffic=traffic,
         interval=interval,
         evaluations=evaluations,
+        compliance=compliance,
+        position_noise=position_noise,
+        latency=latency,
         backend=backend,
         out=out,
         progress=True,

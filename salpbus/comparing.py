@@ -41,6 +41,9 @@ def compare(
     traffic: Traffic = "cars",
     interval: float = INTERVAL_S,
     evaluations: int = EVALUATIONS,
+    compliance: float = 1.0,
+    position_noise: float = 0.0,
+    latency: float = 0.0,
     backend: Backend = "libsumo",
     out: str | Path | None = None,
     progress: bool = False,
@@ -68,6 +71,8 @@ def compare(
         Whether to keep each run's whole folder, with SUMO's outputs.
     objective, levers, begin, end, traffic, interval, evaluations, backend
         As for `run`.
+    compliance, position_noise, latency
+        As for `run`.
     out
         The batch folder; by default one under runs/ that the same call finds again.
     progress
@@ -90,6 +95,9 @@ def compare(
         traffic=traffic,
         interval_s=interval,
         evaluations=evaluations,
+        compliance=compliance,
+        position_noise_m=position_noise,
+        latency_s=latency,
         backend=backend,
     )
     sources = open_sources([scenarios] if isinstance(scenarios, str | Path) else scenarios)

@@ -1,6 +1,7 @@
 """The settings of one run, checked before anything is built."""
 
 import math
+import re
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, get_args
 
@@ -40,6 +41,9 @@ class RunOptions:
     evaluations: int = EVALUATIONS
     backend: Backend = "libsumo"
     gui: bool = False
+    compliance: float = 1.0
+    position_noise_m: float = 0.0
+    latency_s: float = 0.0
 
     def __post_init__(self) -> None:
         if ":" not in self.controller:
@@ -52,6 +56,9 @@ class RunOptions:
         check_range("demand", self.demand, 0, 20)
         check_range("interval", self.interval_s, 1, 3600)
         check_range("evaluations", self.evaluations, 100, 10_000_000)
+        check_range("compliance", self.compliance, 0, 1)
+        check_range("position-noise", self.position_noise_m, 0, 1000)
+        check_range("latency", self.latency_s, 0, 3600)
         if self.begin_s is not None and self.end_s is not None and self.end_s < self.begin_s:
             raise InputError(
                 f"--end {format_clock(self.end_s)} comes before --begin "
@@ -60,11 +67,12 @@ class RunOptions:
 
     def as_settings(self) -> dict[str, Any]:
         """The options under their names on the command line."""
-        settings = {name.removesuffix("_s"): value for name, value in asdict(self).items()}
+        settings = {re.sub("_[sm]$", "", name): value for name, value in asdict(self).items()}
         for name in ("begin", "end"):
             if settings[name] is not None:
                 settings[name] = format_clock(settings[name])
-        return settings | {"demand": float(self.demand), "interval": float(self.interval_s)}
+        numbers = ("demand", "interval", "compliance", "position_noise", "latency")
+        return settings | {name: float(settings[name]) for name in numbers}
 
 
 def seconds(option: str, time: Clock) -> float | None:

@@ -39,6 +39,9 @@ def run(
     traffic: Traffic = "cars",
     interval: float = INTERVAL_S,
     evaluations: int = EVALUATIONS,
+    compliance: float = 1.0,
+    position_noise: float = 0.0,
+    latency: float = 0.0,
     backend: Backend = "libsumo",
     gui: bool = False,
     out: str | Path | None = None,
@@ -67,6 +70,12 @@ def run(
         "cars" simulates every car. "speeds" gives mixed lanes seeded speeds, and is far faster.
     interval, evaluations
         Seconds between decisions, and the candidates that a search may try for each.
+    compliance
+        The share of drivers who follow speed advice, from 0 to 1.
+    position_noise
+        The standard deviation, in metres, of the bus positions that the controller sees.
+    latency
+        Seconds from a snapshot until its plan reaches the buses and signals.
     backend, gui
         How SUMO is driven. sumo-gui always uses traci.
     out
@@ -92,6 +101,9 @@ def run(
         traffic=traffic,
         interval_s=interval,
         evaluations=evaluations,
+        compliance=compliance,
+        position_noise_m=position_noise,
+        latency_s=latency,
         backend=backend,
         gui=gui,
     )

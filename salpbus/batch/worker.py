@@ -40,6 +40,8 @@ class _Launcher:
             "PYTHONUNBUFFERED": "1",
             "OMP_NUM_THREADS": "1",
             "OPENBLAS_NUM_THREADS": "1",
+            # SUMO waits on memory, and huge pages save about a tenth of its time with cars.
+            "GLIBC_TUNABLES": os.environ.get("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),
         }
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "salpbus.batch.launcher"],

@@ -1,0 +1,42 @@
+"""Random descent: nudge a few neighbouring genes, and keep what helps."""
+
+from typing import Any
+
+import numpy as np
+
+from optimizer.compiling import compiled
+from optimizer.leeway import Floats
+from optimizer.swarm import Cost, Found, below, clip, evaluate_all
+
+# Half of the trials move one gene. The rest move up to a speed and the timing after it.
+LONGEST_RUN = 6
+# A nudge reaches from the whole range down to this many halvings of it.
+HALVINGS = 4.0
+RESET_SHARE = 0.1
+
+
+@compiled
+def descent(
+    cost: Cost, data: Any, population: Floats, budget: int, rng: np.random.Generator
+) -> Found:
+    """A gene acts mostly on one bus at one place, so moving a few at a time wastes least."""
+    size, genes = population.shape
+    costs = np.empty(size)
+    first = evaluate_all(cost, data, population, costs)
+    best, best_cost = population[first].copy(), costs[first]
+    trial = best.copy()
+    for _ in range(size, budget):
+        start = below(rng, genes)
+        length = 1 if rng.random() < 0.5 else 2 + below(rng, LONGEST_RUN - 1)
+        moved = range(start, min(start + length, genes))
+        reach = 2.0 ** (-HALVINGS * rng.random())
+        is_reset = rng.random() < RESET_SHARE
+        for gene in moved:
+            trial[gene] = 0.5 if is_reset else clip(best[gene] + reach * (2.0 * rng.random() - 1.0))
+        trial_cost = cost(trial, data)
+        is_better = trial_cost < best_cost
+        if is_better:
+            best_cost = trial_cost
+        for gene in moved:
+            best[gene] = trial[gene] = trial[gene] if is_better else best[gene]
+    return best, best_cost, budget
