@@ -41,7 +41,7 @@ class Control:
         self._on_the_way: deque[tuple[float, Plan]] = deque()
         self.speeds = SpeedGuard(sumo, inventory.bus_lanes, outcome.commands)
         courses = {trip.course for trip in inventory.trips}
-        met = {crossing.signal_id for course in courses for crossing in course.crossings}
+        met = {signal_id for course in courses for signal_id in course.signal_ids}
         self.signals = {
             signal_id: SignalGuard(
                 sumo,

@@ -51,7 +51,8 @@ class SignalGuard:
         ):
             self._synchronise(now_s)
         self._buses.now_s = now_s
-        call = self._first_call(now_s) if self._callers else None
+        is_next = self._callers and self.signal.id in self._buses.tracker.next_signals
+        call = self._first_call(now_s) if is_next else None
         if self.fixed:
             if order := self.fixed.step(now_s, self._buses, call):
                 self._send_order(now_s, order)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from traci import constants
@@ -58,6 +58,7 @@ class Tracker:
         self._sumo = sumo
         self._inventory = inventory
         self._cut = cache(cut)
+        self._remembered_due = lru_cache(maxsize=2)(self._due)
         by_bus = slots(inventory)
         self._waiting = {
             trip.id: self._before_departure(trip, by_bus[trip.id])
@@ -66,6 +67,8 @@ class Tracker:
         self.running: dict[str, LiveBus] = {}
         self.last_bus_s: dict[QueueKey, float] = {}
         self.finished = 0
+        # The signals that some bus will reach before any stop or other signal.
+        self.next_signals: set[str] = set()
 
     def update(self, now_s: float, departed: Sequence[str], arrived: Sequence[str]) -> None:
         for bus_id in departed:
@@ -78,13 +81,19 @@ class Tracker:
         for bus_id in arrived:
             if self.running.pop(bus_id, None):
                 self.finished += 1
+        self.next_signals.clear()
         for bus_id, bus in self.running.items():
             if values := self._sumo.vehicle.getSubscriptionResults(bus_id):
                 self._locate(bus, values)
                 self._progress(bus, bool(values[constants.VAR_STOPSTATE] & 1), now_s)
+            if bus.stretch < len(bus.stretches) and (line := bus.stretches[bus.stretch].crossing):
+                self.next_signals.add(line.signal_id)
 
-    def due(self, now_s: float, within_s: float) -> list[LiveBus]:
+    def due(self, now_s: float, within_s: float) -> Sequence[LiveBus]:
         """The buses that should leave within this time, and the next of each line after them."""
+        return self._remembered_due(now_s, within_s)
+
+    def _due(self, now_s: float, within_s: float) -> list[LiveBus]:
         buses = []
         followers: dict[str, LiveBus] = {}
         for bus in self._waiting.values():

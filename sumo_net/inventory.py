@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from sumo_net.params import Profile
@@ -142,6 +143,10 @@ class Course:
     stops_at_m: tuple[float, ...]
     crossings: tuple[Crossing, ...]
     shape: tuple[Point, ...]
+
+    @cached_property
+    def signal_ids(self) -> frozenset[str]:
+        return frozenset(crossing.signal_id for crossing in self.crossings)
 
 
 @dataclass(frozen=True)

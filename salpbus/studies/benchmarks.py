@@ -3,44 +3,44 @@
 import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
+import timeit
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-import psutil
 import typer
 
+import salpbus
 from salpbus import cli
-from salpbus.options import RunOptions
-from salpbus.studies import decisions
+from salpbus.options import DEFAULT_CONTROLLER, RunOptions
+from salpbus.results import read_summary
+from salpbus.studies import contest, decisions
+from salpbus.studies.costs import measure, measure_program
 from salpbus.studies.large_feed import write_large_feed
+from scenarios.clock import format_clock, parse_clock
+from sumo_net import install
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None)
-
-
-class Cost(NamedTuple):
-    wall_s: float
-    processor_s: float
-    peak_mb: float
-
-    def __str__(self) -> str:
-        return f"{self.wall_s:.0f} s ({self.processor_s:.0f} s of processor), {self.peak_mb:.0f} MB"
 
 
 @app.command()
 def decision() -> None:
     """A decision of 20,000 evaluations at 08:00 on F1 and F6: compiled against plain Python."""
-    options = RunOptions(traffic="speeds", begin_s=7 * 3600, end_s=8.25 * 3600)
     for scenario in ("beijing-f1", "beijing-f6"):
-        snapshots, _ = decisions.record(scenario, options)
-        snapshot = min(snapshots, key=lambda each: abs(each.time_s - 8 * 3600))
-        compiled_s, plain_s = decisions.decision_times_s(snapshot)
+        compiled_s, plain_s = decisions.decision_times_s(decisions.peak_snapshots(scenario)[-1])
         print(
             f"{scenario}: {compiled_s:.3f} s against {plain_s:.1f} s, "
             f"{plain_s / compiled_s:.0f} times as fast"
         )
+
+
+@app.command()
+def searches() -> None:
+    """Each search, and mealpy's salp swarm if it is installed, on the same morning snapshots."""
+    for scenario in ("beijing-f1", "beijing-f6"):
+        snapshots = decisions.peak_snapshots(scenario)
+        for name, (time_s, gain_h) in contest.times_and_gains(snapshots).items():
+            print(f"{scenario}, {name}: {time_s:.3f} s a decision, predicted gain {gain_h:.1f} h")
 
 
 @app.command()
@@ -58,16 +58,66 @@ def predictor(traffic: cli.Traffic = "cars", begin: int = 7, end: int = 8) -> No
 
 
 @app.command()
-def day() -> None:
-    """A whole day of F1 under TSSA, with --traffic speeds."""
-    print(_measure("run", "beijing-f1", "--traffic", "speeds"))
+def day(scenario: str = "beijing-f1", controller: str = DEFAULT_CONTROLLER) -> None:
+    """A whole day with --traffic speeds, uncontrolled and under control."""
+    run = "run", scenario, "--traffic", "speeds", "--controller"
+    free, controlled = measure(*run, "none"), measure(*run, controller)
+    ratio = controlled.wall_s / free.wall_s
+    print(f"none: {free}\n{controller}: {controlled}\n{ratio:.2f} times as long")
+
+
+@app.command()
+def cars(controller: str = DEFAULT_CONTROLLER) -> None:
+    """A controlled run of F1 with cars, build and report included, against plain sumo."""
+    with tempfile.TemporaryDirectory() as name:
+        out = Path(name, "run")
+        run = "run beijing-f1 --begin 07:00 --end 09:00 --controller"
+        controlled = measure(*run.split(), controller, out=out)
+        end_s = read_summary(out)["simulation"]["end_s"]
+        config = out / "sumo/run.sumocfg"
+        plain = measure_program(str(install.binary("sumo")), "-c", str(config), "-e", str(end_s))
+    ratio = controlled.wall_s / plain.wall_s
+    print(f"sumo: {plain}\n{controller}: {controlled}\n{ratio:.2f} times as long")
+
+
+@app.command()
+def lines(feed: Path, routes: str, controller: str = DEFAULT_CONTROLLER, at: str = "08:00") -> None:
+    """An hour of all these routes of a feed, against the mean of each tenth of them."""
+    names, end_s = cli.split(routes), parse_clock(at)
+    window = "--begin", format_clock(end_s - 3600), "--end", at
+
+    def cost(chosen: list[str]) -> tuple[float, ...]:
+        with tempfile.TemporaryDirectory() as name:
+            city, out = Path(name, "city"), Path(name, "run")
+            salpbus.import_gtfs(feed, routes=chosen, out=city)
+            options = "--traffic", "speeds", "--controller", controller, *window
+            peak_mb = measure("run", str(city), *options, out=out).peak_mb
+            summary = read_summary(out)
+        return summary["network"]["lines"], summary["timing"]["decision_s_max"], peak_mb
+
+    few, many = np.mean([cost(names[n::10]) for n in range(10)], axis=0), cost(names)
+    for topic, a, b in zip(("lines", "longest decision, s", "peak MB"), few, many, strict=True):
+        print(f"{topic}: {a:.3g} and {b:.3g}, {b / a:.1f} times")
+
+
+@app.command()
+def startup() -> None:
+    """--help and a refusal, against a Python that does nothing."""
+    command = sys.executable, "-P", "-m", "salpbus"
+    for label, arguments in {
+        "python": (sys.executable, "-c", ""),
+        "--help": (*command, "--help"),
+        "a refusal": (*command, "run", "no-such-scenario"),
+    }.items():
+        once = partial(subprocess.run, arguments, capture_output=True)
+        print(f"{label}: {min(timeit.repeat(once, number=1)):.2f} s")
 
 
 @app.command()
 def workers(runs: int = 20) -> None:
     """One batch with one worker and with two."""
-    batch = "compare beijing-f1 --controllers tssa --traffic speeds --begin 07:00 --end 08:00"
-    one, two = (_measure(*batch.split(), "--seeds", str(runs), "--jobs", n) for n in "12")
+    batch = "compare beijing-f1 --controllers tssa --traffic speeds --begin 06:00 --end 10:00"
+    one, two = (measure(*batch.split(), "--seeds", str(runs), "--jobs", n) for n in "12")
     print(f"one worker: {one}\ntwo workers: {two}\n{one.wall_s / two.wall_s:.2f} times as fast")
 
 
@@ -76,7 +126,7 @@ def memory(runs: int = 10) -> None:
     """The peak memory of a batch, and of one ten times as long."""
     batch = "compare beijing-f1 --controllers none --traffic speeds --begin 07:00 --end 07:00"
     short, long = (
-        _measure(*batch.split(), "--seeds", str(n), "--jobs", "2") for n in (runs, 10 * runs)
+        measure(*batch.split(), "--seeds", str(n), "--jobs", "2") for n in (runs, 10 * runs)
     )
     print(
         f"{runs} runs: {short}\n{10 * runs} runs: {long}\n"
@@ -91,26 +141,8 @@ def feed() -> None:
         path = write_large_feed(Path(name, "feed.zip"))
         print(
             f"{path.stat().st_size / 1e6:.0f} MB:",
-            _measure("import-gtfs", str(path), "--routes", "1,2,3"),
+            measure("import-gtfs", str(path), "--routes", "1,2,3"),
         )
-
-
-def _measure(*arguments: str) -> Cost:
-    """Of a salpbus command and all that it starts."""
-    with tempfile.TemporaryDirectory() as name, Path(name, "log").open("w+") as log:
-        command = [sys.executable, "-P", "-m", "salpbus", *arguments, "--out", f"{name}/out"]
-        started_s, peak_bytes = time.perf_counter(), 0
-        processor_s: dict[int, float] = {}
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=log)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in family))
-                processor_s |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
-            time.sleep(0.25)
-        if process.returncode:
-            sys.exit(Path(log.name).read_text(errors="replace"))
-        return Cost(time.perf_counter() - started_s, sum(processor_s.values()), peak_bytes / 1e6)
 
 
 if __name__ == "__main__":

@@ -56,6 +56,14 @@ def record(scenario: str, options: RunOptions) -> tuple[list[Snapshot], Arrivals
     return recorder.snapshots, arrivals_s
 
 
+def peak_snapshots(scenario: str) -> list[Snapshot]:
+    """Every other one from 07:30 to 08:00."""
+    snapshots, _ = record(
+        scenario, RunOptions(traffic="speeds", begin_s=7 * 3600, end_s=8.25 * 3600)
+    )
+    return [each for each in snapshots if 7.5 * 3600 <= each.time_s <= 8.02 * 3600][::-2][::-1]
+
+
 def prediction_errors_s(
     snapshots: list[Snapshot], arrivals_s: Arrivals
 ) -> dict[float, list[float]]:

@@ -1,0 +1,57 @@
+"""The searches side by side: how long each takes, and how far it lowers the predicted cost."""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+from statistics import fmean
+
+import numpy as np
+
+from optimizer import predictor
+from optimizer.catalog import SEARCH_NAMES
+from optimizer.encoding import NEUTRAL, Encoding, encode
+from optimizer.objective import OBJECTIVES
+from optimizer.snapshot import Snapshot
+from optimizer.swarm import POPULATION, minimise
+from salpbus.options import EVALUATIONS
+
+
+def times_and_gains(snapshots: Sequence[Snapshot]) -> dict[str, tuple[float, float]]:
+    """Mean processor seconds and weighted hours gained, all on one objective and budget."""
+    encodings = [encode(snapshot, OBJECTIVES["passenger"]) for snapshot in snapshots]
+    unchanged = fmean(predictor.cost(np.full(e.genes, NEUTRAL), e.problem) for e in encodings)
+    solvers: dict[str, Callable[[Encoding], float]] = {n: partial(_ours, n) for n in SEARCH_NAMES}
+    if find_spec("mealpy"):
+        solvers["mealpy"] = _mealpy
+    results = {}
+    for name, solve in solvers.items():
+        solve(encodings[0])  # Compiles and imports.
+        started_s = time.process_time()
+        gain_h = (unchanged - fmean(map(solve, encodings))) / 3600
+        results[name] = (time.process_time() - started_s) / len(encodings), gain_h
+    return results
+
+
+def _ours(name: str, encoding: Encoding) -> float:
+    search, rng = getattr(import_module(f"optimizer.{name}"), name), np.random.default_rng(1)
+    return minimise(search, predictor.cost, encoding.problem, encoding.genes, EVALUATIONS, rng).cost
+
+
+def _mealpy(encoding: Encoding) -> float:
+    from mealpy import SSO, FloatVar
+
+    genes, problem = encoding.genes, encoding.problem
+    population = np.random.default_rng(1).random((POPULATION, genes))
+    population[0] = NEUTRAL
+    # The compiled entry itself, so that numba's look at the arguments is not held against mealpy.
+    cost = predictor.cost.get_overload(predictor.cost.signatures[0])  # type: ignore[attr-defined]
+    task = {
+        "obj_func": lambda candidate: cost(candidate, problem),
+        "bounds": FloatVar(lb=[0.0] * genes, ub=[1.0] * genes),
+        "minmax": "min",
+        "log_to": None,
+    }
+    swarm = SSO.OriginalSSO(epoch=EVALUATIONS // POPULATION - 1, pop_size=POPULATION)
+    return float(swarm.solve(task, starting_solutions=population, seed=1).target.fitness)
