@@ -19,16 +19,22 @@ if TYPE_CHECKING:
     from optimizer.plan import SpeedAdvice as SpeedAdvice
     from optimizer.plan import Timing as Timing
     from optimizer.snapshot import Bus as Bus
+    from optimizer.snapshot import Green as Green
+    from optimizer.snapshot import Leeway as Leeway
+    from optimizer.snapshot import Queue as Queue
     from optimizer.snapshot import Section as Section
     from optimizer.snapshot import Signal as Signal
     from optimizer.snapshot import SignalAhead as SignalAhead
     from optimizer.snapshot import Snapshot as Snapshot
     from optimizer.snapshot import StopAhead as StopAhead
+    from optimizer.snapshot import Vehicle as Vehicle
+    from optimizer.snapshot import Window as Window
     from salpbus.calibrating import calibrate as calibrate
     from salpbus.comparing import compare as compare
     from salpbus.demonstration import demo as demo
     from salpbus.feeds import import_gtfs as import_gtfs
     from salpbus.feeds import list_scenarios as list_scenarios
+    from salpbus.reporting import load as load
     from salpbus.reporting import report as report
     from salpbus.results import BatchResult as BatchResult
     from salpbus.results import CalibrationResult as CalibrationResult
@@ -44,12 +50,24 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "optimizer.plan": ("Controller", "Plan", "PriorityCall", "SpeedAdvice", "Timing"),
-    "optimizer.snapshot": ("Bus", "Section", "Signal", "SignalAhead", "Snapshot", "StopAhead"),
+    "optimizer.snapshot": (
+        "Bus",
+        "Green",
+        "Leeway",
+        "Queue",
+        "Section",
+        "Signal",
+        "SignalAhead",
+        "Snapshot",
+        "StopAhead",
+        "Vehicle",
+        "Window",
+    ),
     "salpbus.calibrating": ("calibrate",),
     "salpbus.comparing": ("compare",),
     "salpbus.demonstration": ("demo",),
     "salpbus.feeds": ("import_gtfs", "list_scenarios"),
-    "salpbus.reporting": ("report",),
+    "salpbus.reporting": ("load", "report"),
     "salpbus.results": (
         "BatchResult",
         "CalibrationResult",

@@ -8,7 +8,7 @@ from shutil import rmtree
 from salpbus.folders import staged, write_json
 from salpbus.options import CAR_MINUTES, check_range
 from salpbus.progress import display
-from salpbus.results import CalibrationResult
+from salpbus.results import CalibrationResult, read_calibration
 from salpbus.sources import open_source
 from scenarios.errors import InputError
 
@@ -61,4 +61,4 @@ def calibrate(
         content["wall_s"] = round(time.perf_counter() - started_s, 1)
         write_json(work / "calibration.json", content, indent=1)
         write_calibration_report(work)
-    return CalibrationResult(Path(out), content["after"]["criteria"], content["fitted"], content)
+    return read_calibration(Path(out))

@@ -1,4 +1,4 @@
-"""A run's metrics, from SUMO's outputs alone. docs/running.md defines each."""
+"""A run's metrics, from SUMO's outputs alone. docs/formats.md defines each."""
 
 import math
 from collections.abc import Collection, Iterable, Sequence

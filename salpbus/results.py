@@ -1,20 +1,34 @@
-"""What the public calls return."""
+"""What the public calls return. A table is a list of rows, which pandas.DataFrame takes."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from salpbus import notebook
 from salpbus.folders import read_json
+from salpbus.notebook import Table
 from scenarios.errors import InputError
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 _SECTIONS = ("metrics", "warnings", "assumptions", "settings", "network", "timing")
 
 
 @dataclass(frozen=True)
-class RunResult:
+class _Reported:
+    folder: Path
+
+    @property
+    def report(self) -> Path:
+        """The HTML file, which opens offline."""
+        return self.folder / "report.html"
+
+
+@dataclass(frozen=True)
+class RunResult(_Reported):
     """A run folder. The dictionaries are the sections of its summary.json."""
 
-    folder: Path
     metrics: dict[str, float | None]
     warnings: list[str]
     assumptions: list[str]
@@ -22,37 +36,58 @@ class RunResult:
     network: dict[str, float] = field(repr=False)
     timing: dict[str, float | None] = field(repr=False)
 
-    @property
-    def report(self) -> Path:
-        return self.folder / "report.html"
+    def table(self, name: Literal["stop_visits", "commands"]) -> Table:
+        """The rows of one of the folder's CSV files."""
+        return notebook.read_rows(self.folder, name)
+
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.run_report import titled_figures
+
+        return notebook.drawn(titled_figures([self.folder]))
+
+    def _repr_html_(self) -> str:
+        return notebook.runs_html([self])
 
 
 @dataclass(frozen=True)
-class DemoResult:
+class DemoResult(_Reported):
     """The demo's two runs, which share their passengers and cars."""
 
-    folder: Path
     uncontrolled: RunResult
     controlled: RunResult
 
-    @property
-    def report(self) -> Path:
-        return self.folder / "report.html"
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.run_report import titled_figures
+
+        return notebook.drawn(titled_figures([self.uncontrolled.folder, self.controlled.folder]))
+
+    def _repr_html_(self) -> str:
+        return notebook.runs_html([self.uncontrolled, self.controlled])
 
 
 @dataclass(frozen=True)
-class BatchResult:
+class BatchResult(_Reported):
     """A batch folder. rows are those of results.csv, and findings open its report."""
 
-    folder: Path
     findings: list[str]
     warnings: list[str]
     failures: list[str]
-    rows: list[dict[str, Any]] = field(repr=False)
+    rows: Table = field(repr=False)
 
-    @property
-    def report(self) -> Path:
-        return self.folder / "report.html"
+    def table(self, name: Literal["results", "means", "comparisons", "stop_deviations"]) -> Table:
+        """The rows of one of the folder's CSV files."""
+        return notebook.read_rows(self.folder, name)
+
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.batch.report import titled_figures
+
+        return notebook.drawn(titled_figures(self.folder))
+
+    def _repr_html_(self) -> str:
+        return notebook.paragraphs([*self.findings, *self.warnings, *self.failures])
 
 
 @dataclass(frozen=True)
@@ -67,17 +102,27 @@ class ImportResult:
 
 
 @dataclass(frozen=True)
-class CalibrationResult:
-    """A fitted scenario folder. figures is all of its calibration.json."""
+class CalibrationResult(_Reported):
+    """A fitted scenario folder. details is all of its calibration.json."""
 
-    folder: Path
     criteria: list[dict[str, Any]]
     fitted: dict[str, str]
-    figures: dict[str, Any] = field(repr=False)
+    details: dict[str, Any] = field(repr=False)
 
-    @property
-    def report(self) -> Path:
-        return self.folder / "report.html"
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.calibration.report import line_figures
+
+        return notebook.drawn(
+            (f"{title}, {line}", figure)
+            for line, figures in line_figures(self.details).items()
+            for title, figure in figures
+        )
+
+    def _repr_html_(self) -> str:
+        from salpbus.calibration.report import criterion_table
+
+        return notebook.table_html(criterion_table(self.details))
 
 
 def read_run(folder: Path) -> RunResult:
@@ -91,3 +136,8 @@ def read_summary(folder: Path) -> dict[str, Any]:
     if missing := [name for name in _SECTIONS if name not in summary]:
         raise InputError(f"{path} is damaged: it has no {missing[0]}.")
     return summary
+
+
+def read_calibration(folder: Path) -> CalibrationResult:
+    content = read_json(folder / "calibration.json")
+    return CalibrationResult(folder, content["after"]["criteria"], content["fitted"], content)

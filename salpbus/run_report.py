@@ -33,6 +33,16 @@ def write_demo_report(folder: Path, uncontrolled: Path, controlled: Path) -> Pat
     return _write(folder / "report.html", [uncontrolled, controlled])
 
 
+def titled_figures(folders: Sequence[Path]) -> Iterator[tuple[str, dict[str, Any]]]:
+    figures = _figures({read_summary(each)["settings"]["controller"]: each for each in folders})
+    if figures["map"]:
+        yield "Map", figures["map"]
+    for line in figures["lines"]:
+        yield f"Time and space, {line['name']}", line["time_space"]
+        if line["excess_wait"]:
+            yield f"Excess wait, {line['name']}", line["excess_wait"]
+
+
 def _write(path: Path, folders: Sequence[Path]) -> Path:
     runs = [read_summary(folder) for folder in folders]
     names = [run["settings"]["controller"] for run in runs]

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 
 from salpbus.results import BatchResult, CalibrationResult, RunResult
-from salpbus.wording import METRICS, NO_CARS, assumed, what_changed
+from salpbus.wording import NO_CARS, assumed, metric_table, what_changed
 
 
 def say(text: str = "", *, style: str | None = None, stderr: bool = False) -> None:
@@ -30,15 +30,8 @@ def show_scenarios(descriptions: Mapping[str, str]) -> None:
 
 def show_runs(runs: Sequence[RunResult], report: Path) -> None:
     """The metrics of one run, or of two with the change from the first to the second."""
-    table = Table(runs[0].settings["scenario"], box=box.SIMPLE_HEAD)
-    for heading in [run.settings["controller"] for run in runs] + ["change"] * (len(runs) - 1):
-        table.add_column(heading, justify="right")
-    for metric in METRICS.values():
-        values = [run.metrics[metric.key] for run in runs]
-        if any(value is not None for value in values):
-            changes = [metric.show_change(values[0], value) for value in values[1:]]
-            table.add_row(metric.label, *map(metric.show, values), *changes)
-    _console().print(table)
+    metrics = {run.settings["controller"]: run.metrics for run in runs}
+    _show_table(metric_table(runs[0].settings["scenario"], metrics), "right")
     for sentence in what_changed(runs[0].metrics, runs[-1].metrics) if len(runs) > 1 else ():
         say(sentence, style="bold")
     if runs[0].metrics["car_delay_s"] is None and runs[0].metrics["person_cost_h"] is not None:
@@ -60,18 +53,24 @@ def show_batch(result: BatchResult) -> None:
 
 
 def show_calibration(result: CalibrationResult) -> None:
-    from salpbus.calibration.report import VERDICTS, criterion_rows, outcome
+    from salpbus.calibration.report import criterion_table
 
-    table = Table("On unseen trips", "before", "after", "", box=box.SIMPLE_HEAD)
-    for label, before, after in criterion_rows(result.figures):
-        table.add_row(label, outcome(before), outcome(after), VERDICTS[after["passed"]])
-    _console().print(table)
+    _show_table(criterion_table(result.details), "left")
     for topic, note in result.fitted.items():
         say(f"{topic.capitalize()}: {note}.")
-    for reason, count in result.figures["observations"]["dropped"].items():
+    for reason, count in result.details["observations"]["dropped"].items():
         say(f"Dropped: {count:,} {reason}.")
     say(f"Scenario: {result.folder}")
     say(f"Report: {result.report}")
+
+
+def _show_table(rows: Sequence[Sequence[str]], justify: JustifyMethod) -> None:
+    table = Table(rows[0][0], box=box.SIMPLE_HEAD)
+    for heading in rows[0][1:]:
+        table.add_column(heading, justify=justify)
+    for row in rows[1:]:
+        table.add_row(*row)
+    _console().print(table)
 
 
 def _console(stderr: bool = False) -> Console:

@@ -106,6 +106,17 @@ METRICS = {
 NO_CARS = "No cars were simulated, so everybody's time is that of the passengers alone."
 
 
+def metric_table(scenario: str, runs: Mapping[str, Mapping[str, float | None]]) -> list[list[str]]:
+    """A header and a row a metric, for one controller's run, or two and the change between them."""
+    rows = [[scenario, *runs, *["change"] * (len(runs) - 1)]]
+    for metric in METRICS.values():
+        values = [metrics.get(metric.key) for metrics in runs.values()]
+        if any(value is not None for value in values):
+            changes = [metric.show_change(values[0], value) for value in values[1:]]
+            rows.append([metric.label, *map(metric.show, values), *changes])
+    return rows
+
+
 def what_changed(
     before: Mapping[str, float | None], after: Mapping[str, float | None]
 ) -> list[str]:

@@ -31,6 +31,15 @@ _HEADLINE = (
 Titled = tuple[str, figures.Figure]
 
 
+def read_batch(folder: Path) -> BatchResult:
+    return _result(folder, analyse(Store(folder, Batch.read(folder))))
+
+
+def titled_figures(folder: Path) -> list[Titled]:
+    analysis = analyse(Store(folder, Batch.read(folder)))
+    return [*_overviews(analysis, _headlines(analysis)), *_lines(analysis)]
+
+
 def write_batch_report(folder: Path) -> Path:
     return report_on(Store(folder, Batch.read(folder))).report
 
@@ -38,10 +47,7 @@ def write_batch_report(folder: Path) -> Path:
 def report_on(store: Store) -> BatchResult:
     analysis = analyse(store)
     write_tables(store.folder, analysis)
-    answer, batch = findings(analysis), store.batch
-    keys = [key for key in _HEADLINE if key in analysis.metrics]
-    if "person_cost_h" in keys and "car_delay_s" not in keys:
-        answer.append(NO_CARS)
+    result, batch, keys = _result(store.folder, analysis), store.batch, _headlines(analysis)
     names = list(batch.scenarios)
     topics = list(dict.fromkeys(topic for each in batch.assumed.values() for topic in each))
     write_page(
@@ -51,7 +57,7 @@ def report_on(store: Store) -> BatchResult:
         analysis=analysis,
         batch=batch,
         cautions=analysis.warnings,
-        findings=answer,
+        findings=result.findings,
         assumed=assumed(topics) if topics else "",
         metrics=[METRICS[key] for key in keys],
         against_none=_by_row(analysis.against_none),
@@ -60,7 +66,18 @@ def report_on(store: Store) -> BatchResult:
         lines=list(_lines(analysis)),
         percent=percent,
     )
-    return BatchResult(store.folder, answer, analysis.warnings, analysis.failures, analysis.rows)
+    return result
+
+
+def _result(folder: Path, analysis: Analysis) -> BatchResult:
+    answer, keys = findings(analysis), analysis.metrics
+    if "person_cost_h" in keys and "car_delay_s" not in keys:
+        answer.append(NO_CARS)
+    return BatchResult(folder, answer, analysis.warnings, analysis.failures, analysis.rows)
+
+
+def _headlines(analysis: Analysis) -> list[str]:
+    return [key for key in _HEADLINE if key in analysis.metrics]
 
 
 def _by_row(comparisons: Sequence[Comparison]) -> dict[Any, dict[str, Comparison]]:

@@ -39,6 +39,14 @@ def criterion_rows(content: Json) -> list[tuple[str, Json | None, Json]]:
     return rows
 
 
+def criterion_table(content: Json) -> list[list[str]]:
+    """The same in words, under a header."""
+    return [["On unseen trips", "before", "after", ""]] + [
+        [label, outcome(before), outcome(after), VERDICTS[after["passed"]]]
+        for label, before, after in criterion_rows(content)
+    ]
+
+
 def outcome(criterion: Json | None) -> str:
     if criterion is None:
         return "–"
@@ -54,7 +62,6 @@ def outcome(criterion: Json | None) -> str:
 def write_calibration_report(folder: Path) -> Path:
     content = read_json(folder / "calibration.json")
     rows = criterion_rows(content)
-    before = {line["line"]: line for line in content["before"]["lines"]}
     return write_page(
         folder / "report.html",
         "calibration.html",
@@ -64,11 +71,16 @@ def write_calibration_report(folder: Path) -> Path:
         verdicts=[VERDICTS[after["passed"]] for *_, after in rows],
         outcome=outcome,
         names=VERDICTS,
-        figures={
-            line["line"]: list(_figures(before.get(line["line"], line), line))
-            for line in content["after"]["lines"]
-        },
+        figures=line_figures(content),
     )
+
+
+def line_figures(content: Json) -> dict[str, list[tuple[str, Json]]]:
+    before = {line["line"]: line for line in content["before"]["lines"]}
+    return {
+        line["line"]: list(_figures(before.get(line["line"], line), line))
+        for line in content["after"]["lines"]
+    }
 
 
 def _figures(before: Json, after: Json) -> Iterator[tuple[str, Json]]:

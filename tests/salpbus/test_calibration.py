@@ -73,7 +73,9 @@ def test_the_timetable_serves_where_nothing_was_observed_and_holds_with_cars(tmp
     write_scenario(scenario, tmp_path / "guess")
     result = salpbus.calibrate(tmp_path / "guess", car_minutes=30, out=tmp_path / "fitted")
     assert "timetable does not show" in result.fitted["spread"]
-    assert result.figures["with_cars"]["criteria"][0]["cases"] > 0
+    assert result.details["with_cars"]["criteria"][0]["cases"] > 0
+    assert salpbus.load(result.folder) == result and "pass" in result._repr_html_()
+    assert len(result.figures()["Travel time along the line, A"].data) == 3
     metrics = salpbus.run(result.folder, controller="none", out=tmp_path / "run").metrics
     assert metrics["bus_trip_s"] == pytest.approx(1600 * 3.6 / 14, rel=0.1)
 
