@@ -31,10 +31,11 @@ def simulate(
     outcome = Outcome(end_s=inventory.begin_s)
     extra = gui_arguments(inventory) if options.gui else ()
     try:
-        with running_sumo(inventory.config, options, extra) as sumo:
-            outcome.sumo_version = sumo.getVersion()[1]
-            with Window(sumo, inventory) if options.gui else nullcontext() as window:
-                _run(sumo, inventory, controller, options, outcome, window, on_progress)
+        with (
+            running_sumo(inventory.config, options, extra) as sumo,
+            Window(sumo, inventory) if options.gui else nullcontext() as window,
+        ):
+            _run(sumo, inventory, controller, options, outcome, window, on_progress)
     except WindowClosedError:
         outcome.window_closed = True
     return outcome

@@ -45,7 +45,6 @@ class Command:
 class Outcome:
     """tracks holds (time_s, metres along its course) for each bus, every few seconds."""
 
-    sumo_version: str = ""
     end_s: float = 0.0
     window_closed: bool = False
     commands: list[Command] = field(default_factory=list)

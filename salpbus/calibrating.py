@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from shutil import rmtree
 
-from salpbus.folders import staged, write_json
+from salpbus.files import write_json
+from salpbus.folders import staged
 from salpbus.options import CAR_MINUTES, check_range
 from salpbus.progress import display
 from salpbus.results import CalibrationResult, read_calibration

@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from salpbus.background import run_in_background
-from salpbus.folders import named_or_new, staged, write_json
+from salpbus.files import write_json
+from salpbus.folders import named_or_new, staged
 from salpbus.options import BASELINE, DEFAULT_CONTROLLER, RunOptions
 from salpbus.progress import display
 from salpbus.results import DemoResult, read_run

@@ -3,7 +3,6 @@
 import datetime
 import errno
 import itertools
-import json
 import os
 import re
 import shutil
@@ -13,14 +12,13 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import locket
 
 from scenarios.errors import InputError
 from sumo_net.errors import SumoError
 
-FORMAT = 1
 Kind = Literal["run", "demo", "batch", "build", "scenario"]
 # The file that says what a folder holds. It is there only while the rest is complete.
 INDEX_FILES = {"run": "summary.json", "demo": "demo.json", "batch": "batch.json"}
@@ -30,10 +28,6 @@ _UNFINISHED = "unfinished"
 _MANIFEST = ".salpbus-files"
 _FULL_BELOW_BYTES = 2**16
 _DESKTOP_DEBRIS = {".DS_Store", "Thumbs.db", "desktop.ini"}
-
-
-class DamagedError(InputError):
-    """One of our own files is not as we wrote it."""
 
 
 def new_run_folder(*words: str) -> Path:
@@ -134,41 +128,6 @@ def publish(work: Path, out: Path) -> None:
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.move(work / name, out / name)
     shutil.rmtree(work)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Give a draft to write, which takes the place of path only once it is whole."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def write_json(path: Path, content: dict[str, Any], *, indent: int | None = 2) -> None:
-    versioned = {"format": FORMAT, **content}
-    text = json.dumps(versioned, indent=indent, ensure_ascii=False, allow_nan=False)
-    with replacing(path) as draft:
-        draft.write_text(text + "\n", encoding="utf-8")
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    """Read one of our JSON files, refusing a damaged one and a newer format."""
-    try:
-        content: dict[str, Any] = json.loads(path.read_bytes())
-        is_newer = content["format"] > FORMAT
-    except FileNotFoundError:
-        raise InputError(f"{path} is missing.") from None
-    except (ValueError, KeyError, TypeError):
-        raise DamagedError(f"{path} is damaged, or salpbus did not write it.") from None
-    if is_newer:
-        raise InputError(
-            f"{path} has format {content['format']}, and this salpbus reads up to {FORMAT}. "
-            "Upgrade salpbus."
-        )
-    return content
 
 
 def _files(folder: Path) -> list[str]:

@@ -11,12 +11,12 @@ from salpbus.headways import Served, StopHeadways
 from salpbus.passengers import Journey, Service
 from sumo_net import outputs
 from sumo_net.inventory import Inventory
+from sumo_net.params import CROSS_STREET_TYPE
 
 Metrics = dict[str, float | None]
 
 WAIT_WEIGHT = 2.0
 PEOPLE_PER_CAR = 1.2
-CROSS_STREET_TYPE = "cross_street_car"
 # Cars that set off later than this before the last bus is due in will hardly meet a bus.
 LAST_CARS_S = 900.0
 

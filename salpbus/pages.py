@@ -11,7 +11,7 @@ from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from salpbus.folders import replacing
+from salpbus.files import replacing
 
 # The same as in templates/style.css. PALETTE stays apart for the colour-blind.
 INK = "#1c2733"

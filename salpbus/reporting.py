@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from salpbus.folders import read_json
+from salpbus.files import read_json
 from salpbus.results import (
     BatchResult,
     CalibrationResult,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from salpbus import notebook
-from salpbus.folders import read_json
+from salpbus.files import read_json
 from salpbus.notebook import Table
 from scenarios.errors import InputError
 

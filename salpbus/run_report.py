@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from salpbus.folders import read_json
+from salpbus.files import read_json
 from salpbus.pages import write_page
 from salpbus.results import read_summary
 from salpbus.run_figures import excess_wait_figure, label, map_figure, time_space_figure

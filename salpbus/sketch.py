@@ -10,7 +10,7 @@ from typing import Any
 
 import shapely
 
-from salpbus.folders import write_json
+from salpbus.files import write_json
 from salpbus.headways import StopHeadways
 from salpbus.simulation import Simulated
 from sumo_net.inventory import BusTrip, Course, Inventory, Point

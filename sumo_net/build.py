@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from scenarios.clock import format_clock
+from scenarios.clock import DAY_S, format_clock
 from scenarios.demand import demand_in_service, draw_passengers
 from scenarios.errors import InputError
 from scenarios.geometry import Projection
@@ -14,7 +14,6 @@ from sumo_net.buses import FURTHEST_DEVIATION, bus_elements
 from sumo_net.cars import car_elements
 from sumo_net.congestion import speed_signs
 from sumo_net.connections import wire
-from sumo_net.daily import DAY_S
 from sumo_net.junctions import lay_junctions
 from sumo_net.kerbs import Ways, place_kerbs
 from sumo_net.netconvert import write_network

@@ -15,12 +15,12 @@ import numpy as np
 from scenarios.draws import generator
 from scenarios.geometry import Floats
 from sumo_net.daily import repeated
+from sumo_net.params import CROSS_STREET_TYPE
 from sumo_net.roads import Link
 from sumo_net.volumes import Volumes
 from sumo_net.writing import element
 
 CAR_TYPE = "car"
-CROSS_STREET_TYPE = "cross_street_car"
 SPEED_DEVIATION = 0.1
 # The roads open filled as by traffic at this speed, so that a few cycles warm them up.
 FILL_SPEED_MPS = 9.0
@@ -84,8 +84,7 @@ class _Routes:
 def car_elements(
     links: Sequence[Link], volumes: Volumes, begin_s: int, end_s: int, seed: int
 ) -> Iterator[str]:
-    for kind in (CAR_TYPE, CROSS_STREET_TYPE):
-        yield element("vType", {"id": kind, "vClass": "passenger", "color": "200,200,200"})
+    yield from car_types()
     routes = _Routes(links, volumes, seed)
     draws = generator(seed, "cars")
     yield from _already_there(routes, volumes.period_at(begin_s), begin_s, draws)
@@ -102,6 +101,11 @@ def car_elements(
             count += 1
             attributes = f'id="car#{count}" depart="{time_s}" speedFactor="{factor:.2f}"'
             yield from routes.car(sources[source], 0, period, attributes)
+
+
+def car_types() -> Iterator[str]:
+    for kind in (CAR_TYPE, CROSS_STREET_TYPE):
+        yield element("vType", {"id": kind, "vClass": "passenger", "color": "200,200,200"})
 
 
 def _already_there(

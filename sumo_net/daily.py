@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-DAY_S = 86_400
+from scenarios.clock import DAY_S
 
 
 def seconds_outside(start_s: float, end_s: float, time_s: float) -> float:

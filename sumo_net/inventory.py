@@ -187,3 +187,7 @@ class Inventory:
     notes: tuple[str, ...]
     # The course over given edges and stops, for a bus that SUMO routes its own way.
     trace: Callable[[Sequence[str], Sequence[str]], Course]
+
+    def longest_trips(self) -> dict[str, BusTrip]:
+        """For each line, a trip with the most calls."""
+        return {trip.line: trip for trip in sorted(self.trips, key=lambda trip: len(trip.calls))}

@@ -9,9 +9,10 @@ from scenarios.draws import generator
 from scenarios.geometry import Floats
 from scenarios.model import Scenario
 from sumo_net import congestion
-from sumo_net.cars import CAR_TYPE, CROSS_STREET_TYPE, speed_factors
+from sumo_net.cars import CAR_TYPE, car_types, speed_factors
 from sumo_net.kerbs import Ways
 from sumo_net.network import Link, Network
+from sumo_net.params import CROSS_STREET_TYPE
 from sumo_net.volumes import SATURATION_PER_H, Volumes
 from sumo_net.writing import element
 
@@ -26,8 +27,7 @@ def car_elements(
     scenario: Scenario, network: Network, ways: Ways, period_s: tuple[int, int], seed: int
 ) -> Iterator[str]:
     """Cars along the buses' streets, and across them at signals."""
-    for kind in (CAR_TYPE, CROSS_STREET_TYPE):
-        yield element("vType", {"id": kind, "vClass": "passenger", "color": "200,200,200"})
+    yield from car_types()
     main = list(_runs_along(network, ways))
     runs = [*main, *_runs_across(network, ways)]
     for number, run in enumerate(runs):

@@ -6,6 +6,9 @@ The builder writes them and users may add them; every one is optional.
 from bisect import bisect_right
 from dataclasses import dataclass
 
+# Cars of this vType have their delay reported apart.
+CROSS_STREET_TYPE = "cross_street_car"
+
 # On a bus's vType.
 DWELL_PER_PASSENGER = "salpbus.dwell_per_passenger_s"
 DWELL_FIXED = "salpbus.dwell_fixed_s"

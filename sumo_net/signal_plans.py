@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scenarios.clock import DAY_S
 from scenarios.geometry import Floats
 from scenarios.model import Scenario, SignalProgram
 from scenarios.settings import SignalLimits
 from sumo_net import params
 from sumo_net.connections import SignalLink, Wiring
-from sumo_net.daily import DAY_S, repeated
+from sumo_net.daily import repeated
 from sumo_net.junctions import Junction
 from sumo_net.timings import Timing, split_cycle, transition
 from sumo_net.volumes import Volumes

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from scenarios.clock import DAY_S
 from scenarios.geometry import Floats
 from scenarios.model import CarVolume, Scenario
-from sumo_net.daily import DAY_S, repeated, seconds_outside
+from sumo_net.daily import repeated, seconds_outside
 from sumo_net.junctions import Junction, Movement, Turn
 from sumo_net.roads import Link
 

@@ -13,7 +13,8 @@ from salpbus.batch.plan import Batch, Case, Run, digest
 from salpbus.batch.store import Store
 from salpbus.caveats import assumed_tables
 from salpbus.controllers import load_controller
-from salpbus.folders import DamagedError, claimed, read_json, safe_name
+from salpbus.files import DamagedError, read_json
+from salpbus.folders import claimed, safe_name
 from salpbus.options import MAX_SEED, RunOptions, check_range
 from salpbus.progress import Status, display
 from salpbus.results import BatchResult

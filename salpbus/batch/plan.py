@@ -7,7 +7,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from salpbus.folders import read_json, safe_name, write_json
+from salpbus.files import read_json, write_json
+from salpbus.folders import safe_name
 from scenarios.errors import InputError
 
 

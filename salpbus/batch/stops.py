@@ -19,8 +19,7 @@ def deviations_by_stop(
 
     mean and worst are taken over the headways at a stop, and are None where it had none.
     """
-    by_length = sorted(inventory.trips, key=lambda trip: len(trip.calls))
-    longest = {trip.line: [call.stop_id for call in trip.calls] for trip in by_length}
+    longest = {line: trip.course.stop_ids for line, trip in inventory.longest_trips().items()}
     morning = {
         trip.id: served[trip.id]
         for trip in inventory.trips

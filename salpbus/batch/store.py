@@ -8,7 +8,7 @@ from typing import Any
 from salpbus.batch.orders import Answer, Failed
 from salpbus.batch.parcels import unpack
 from salpbus.batch.plan import Batch, Run
-from salpbus.folders import read_json, write_json
+from salpbus.files import read_json, write_json
 from scenarios.errors import InputError
 
 _SECTIONS = {"metrics": dict, "warnings": list, "stop_deviations": list}

@@ -6,7 +6,7 @@ from pathlib import Path
 from salpbus.batch.analysis import Analysis
 from salpbus.batch.plan import Run
 from salpbus.batch.statistics import BETTER, SAME, WORSE, Estimate
-from salpbus.folders import replacing
+from salpbus.files import replacing
 from salpbus.wording import METRICS
 from scenarios.tables import write_table
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from salpbus.calibration.checks import Json
-from salpbus.folders import read_json
+from salpbus.files import read_json
 from salpbus.pages import BLUE, GREY, INK, write_page
 from salpbus.wording import percent
 

@@ -63,7 +63,7 @@ def test_help_and_refusals_import_nothing_heavy(tmp_path, arguments):
     log = python(tmp_path, "-X", "importtime", "-m", "salpbus", *arguments).stderr
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "numba", "plotly", "dask", "libsumo", "pydantic", "lxml"}
+    assert not imported & {"numpy", "numba", "plotly", "dask", "libsumo", "scipy", "lxml"}
 
 
 def test_the_wheel_from_the_sdist_runs_beside_files_with_our_names(tmp_path):
