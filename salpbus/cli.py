@@ -4,6 +4,8 @@ import errno
 import io
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal, NoReturn
 
@@ -268,22 +270,14 @@ def report(
     terminal.say(f"Report: {salpbus.report(folder)}")
 
 
-def main() -> None:
-    carry_out(app, "salpbus")
-
-
 def carry_out(commands: typer.Typer, name: str) -> None:
     """Run a command. The status is 0 on success, 2 on bad input and 1 otherwise."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        commands(prog_name=name)
-    except SystemExit as ending:
-        if ending.code == 128 + signal.SIGINT:  # How typer reports a KeyboardInterrupt.
-            _fail("Stopped before the end.", 1)
-        raise
+        with _stoppable():
+            commands(prog_name=name)
     except InputError as error:
         _fail(f"Error: {error}", 2)
     except SumoError as error:
@@ -303,6 +297,26 @@ def numbers(option: str, text: str) -> list[float]:
         return [float(word) for word in split(text)]
     except ValueError:
         raise InputError(f"--{option} takes numbers such as 0.6,1.0, not {text!r}.") from None
+
+
+@contextmanager
+def _stoppable() -> Iterator[None]:
+    """An interrupted import or library may raise anything, so the signal itself is noted."""
+    caught: list[int] = []
+
+    def stop(number: int, frame: object) -> NoReturn:
+        caught.append(number)
+        raise KeyboardInterrupt
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, stop)
+    try:
+        yield
+    except BaseException:
+        if caught:
+            _fail("Stopped before the end.", 1)
+        raise
 
 
 def _fail(message: str, status: int) -> NoReturn:

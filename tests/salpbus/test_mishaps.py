@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 
 import psutil
 import pytest
@@ -39,7 +40,11 @@ def earlier(tmp_path):
 @contextmanager
 def under_way(folder, backend):
     command = [sys.executable, *RUN.split(), backend]
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as process:
+    # A test run in the background would hand on its deafness to Ctrl-C.
+    hear = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, cwd=folder, stderr=subprocess.PIPE, text=True, preexec_fn=hear
+    ) as process:
         try:
             while not (folder / "running").exists():
                 assert process.poll() is None, process.stderr.read()
@@ -63,6 +68,16 @@ def test_being_stopped(tmp_path, earlier, backend, number):
     with under_way(tmp_path, backend) as (process, children):
         process.send_signal(number)
         check_ending(process, children, earlier, "Stopped before the end")
+
+
+def test_being_stopped_inside_an_import_that_then_raises_its_own_error(tmp_path, earlier):
+    (tmp_path / "slow.py").write_text(
+        "import signal\ntry: signal.raise_signal(signal.SIGTERM)\n"
+        "except KeyboardInterrupt: raise ImportError('half loaded')"
+    )
+    command = [sys.executable, *RUN.split(), "libsumo"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        check_ending(process, [], earlier, "Stopped before the end")
 
 
 def test_sumo_being_killed(tmp_path, earlier):
