@@ -100,7 +100,7 @@ def _window_s(scenario: Scenario, calls: Sequence[_Boarding]) -> tuple[float, fl
     times_s = sorted({call.time_s for call in calls})
     gaps_s = [min(later - earlier, LONGEST_LEAD_S) for earlier, later in pairwise(times_s)]
     lead_s, last_gap_s = (gaps_s[0], gaps_s[-1]) if gaps_s else (LONGEST_LEAD_S, 0.0)
-    early_s = EARLY_S + 2 * scenario.settings.dispatch.spread_s
+    early_s = EARLY_S + 2 * scenario.settings.dispatch_of(calls[0].trip.pattern.line_id).spread_s
     early_s += EARLY_SHARE * (times_s[-1] - calls[-1].trip.departures_s[0])
     return max(round(times_s[0] - lead_s), 0), round(times_s[-1] - max(last_gap_s, early_s))
 

@@ -4,7 +4,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios.errors import InputError, closest
+from scenarios.errors import InputError, closest, listing
 from scenarios.extra_reading import read_extra_tables
 from scenarios.extra_tables import TABLES, write_extra_tables
 from scenarios.feed import Feed, open_feed
@@ -29,6 +29,12 @@ def read_scenario(folder: Path) -> Scenario:
     with open_feed(folder) as feed:
         _refuse_misnamed_tables(folder, feed)
         scenario = read_extra_tables(read_gtfs(feed, settings)[0], feed.files)
+    line_ids = [line.id for line in scenario.lines]
+    if unknown := sorted(settings.line_dispatch.keys() - line_ids):
+        raise InputError(
+            f"{settings_files[0]}: line_dispatch names {listing(unknown)}, but the lines are "
+            f"{listing(line_ids)}."
+        )
     name = settings.name or folder.name
     return replace(scenario, name=name, network_file=_network_file(folder, settings))
 

@@ -75,3 +75,8 @@ class Settings(Section):
     signals: SignalLimits = SignalLimits()
     roads: Roads = Roads()
     dispatch: Dispatch = Dispatch()
+    # By line id, in place of `dispatch`.
+    line_dispatch: dict[str, Dispatch] = {}
+
+    def dispatch_of(self, line_id: str) -> Dispatch:
+        return self.line_dispatch.get(line_id, self.dispatch)

@@ -4,6 +4,7 @@ import datetime
 import json
 import re
 import tomllib
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -58,16 +59,20 @@ def write_settings(settings: Settings, path: Path) -> None:
 
 def _entry(key: str, value: object) -> str:
     name = key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)
+    if isinstance(value, dict):
+        return f"{name} = {{ {', '.join(starmap(_entry, value.items()))} }}"
     if isinstance(value, datetime.date):
         return f"{name} = {value}"
     return f"{name} = " + json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
 
 
-def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key.lower(): _lower_keys(value) if isinstance(value, dict) and key != "sources" else value
-        for key, value in table.items()
-    }
+def _lower_keys(table: dict[str, Any], section: str = "") -> dict[str, Any]:
+    """In two sections the keys are the user's own words, which keep their case."""
+    lowered = {}
+    for key, value in table.items():
+        name = key if section in ("sources", "line_dispatch") else key.lower()
+        lowered[name] = _lower_keys(value, name) if isinstance(value, dict) else value
+    return lowered
 
 
 def _where(path: Path, text: str, key: str) -> str:
@@ -81,7 +86,8 @@ def _explain(path: Path, text: str, error: ValidationError) -> str:
     where = _where(path, text, keys[-1])
     if first["type"] != "extra_forbidden":
         return f"{where}: {'.'.join(keys)} is {first['input']!r}: {first['msg'].lower()}"
-    section: BaseModel = getattr(Settings(), keys[0]) if len(keys) > 1 else Settings()
+    name = keys[0].removeprefix("line_")
+    section: BaseModel = getattr(Settings(), name) if len(keys) > 1 else Settings()
     known = list(type(section).model_fields)
     hint = suggestion(keys[-1], known) or f"; there are {listing(known)}"
     return f"{where}: there is no setting {'.'.join(keys)}{hint}"

@@ -150,7 +150,8 @@ def _lane_hours(links: Sequence[Link], end_s: int) -> Iterator[str]:
 
 def _service_span_s(scenario: Scenario, trips: Sequence[Trip]) -> tuple[int, int]:
     """From the warm-up before the first bus until the last can have finished."""
-    deviation_s = FURTHEST_DEVIATION * scenario.settings.dispatch.spread_s
+    spread_s = max(scenario.settings.dispatch_of(line.id).spread_s for line in scenario.lines)
+    deviation_s = FURTHEST_DEVIATION * spread_s
     last_s = max(
         trip.departures_s[0]
         + max(

@@ -50,7 +50,8 @@ class Sections:
 def departure_s(trip: Trip, settings: Settings, seed: int) -> int:
     deviation = generator(seed, "dispatch", trip.id).standard_normal()
     deviation = min(max(deviation, -FURTHEST_DEVIATION), FURTHEST_DEVIATION)
-    return max(round(trip.departures_s[0] + settings.dispatch.spread_s * deviation), 0)
+    spread_s = settings.dispatch_of(trip.pattern.line_id).spread_s
+    return max(round(trip.departures_s[0] + spread_s * deviation), 0)
 
 
 def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: int) -> Iterator[str]:
@@ -63,6 +64,7 @@ def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: in
     departures = [(departure_s(trip, scenario.settings, seed), trip) for trip in trips]
     for depart_s, trip in sorted(departures, key=lambda departure: departure[0]):
         way = ways[pattern_key(trip.pattern)]
+        recovery = scenario.settings.dispatch_of(trip.pattern.line_id).recovery
         attributes = {
             "id": sumo_id(trip.id),
             "type": BUS_TYPE,
@@ -78,7 +80,7 @@ def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: in
             *_calls(trip, way),
             param(params.TRIP_ID, trip.id),
             param(params.SCHEDULED_DEPARTURE, float(trip.departures_s[0])),
-            *_section_speeds(trip, sections, seed, depart_s, scenario.settings.dispatch.recovery),
+            *_section_speeds(trip, sections, seed, depart_s, recovery),
         ]
         yield element("vehicle", attributes, children)
 

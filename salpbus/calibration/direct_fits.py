@@ -12,7 +12,7 @@ from salpbus.calibration.smoothing import HOUR_S, hours_covered, smooth, surpris
 from scenarios.clock import format_clock
 from scenarios.geometry import Floats
 from scenarios.model import Demand, Scenario
-from scenarios.settings import Dispatch, Dwell
+from scenarios.settings import Dispatch, Dwell, Settings
 
 Samples = Mapping[Frame, Sample]
 LEAST_VISITS, LEAST_TRIPS = 30, 5
@@ -30,7 +30,7 @@ def fit_directly(scenario: Scenario, samples: Samples, notes: dict[str, str]) ->
         notes["capacity"] = f"fitted: raised to {capacity}, the highest load counted"
     changes = {
         "dwell": _dwell(settings.dwell, list(samples.values()), notes),
-        "dispatch": _dispatch(settings.dispatch, samples, notes),
+        "line_dispatch": settings.line_dispatch | _dispatch(settings, samples, notes),
         "vehicle": settings.vehicle.model_copy(update={"capacity": capacity}),
     }
     fitted = [row for frame, sample in samples.items() for row in _demand(frame, sample)]
@@ -89,9 +89,9 @@ def _seconds_per_passenger(samples: Sequence[Sample]) -> float:
     return float(line.slope) if 3 * line.stderr < line.slope <= 10 else 0.0
 
 
-def _dispatch(before: Dispatch, samples: Samples, notes: dict[str, str]) -> Dispatch:
+def _dispatch(before: Settings, samples: Samples, notes: dict[str, str]) -> dict[str, Dispatch]:
     """The spread about each line's usual lateness, which does not bunch buses."""
-    deviations_s: list[float] = []
+    fitted = {}
     for frame, sample in samples.items():
         # GPS often misses the very first stop.
         stop = (
@@ -108,13 +108,16 @@ def _dispatch(before: Dispatch, samples: Samples, notes: dict[str, str]) -> Disp
         )
         late_s = late_s[np.isfinite(late_s)]
         if len(late_s) >= LEAST_TRIPS:
-            deviations_s += np.clip(late_s - np.median(late_s), -900, 900).tolist()
-    if not deviations_s:
-        notes["dispatch"] = "kept as it was: too few departures can be matched to the timetable"
-        return before
-    spread_s = round(float(np.std(deviations_s, ddof=1)))
-    notes["dispatch"] = f"fitted: departures vary by {spread_s} s about the timetable"
-    return Dispatch(spread_s=spread_s, recovery=before.recovery)
+            deviations_s = np.clip(late_s - np.median(late_s), -900, 900)
+            fitted[frame.line.id] = Dispatch(
+                spread_s=round(float(np.std(deviations_s, ddof=1))),
+                recovery=before.dispatch_of(frame.line.id).recovery,
+            )
+    notes["dispatch"] = "kept as it was: too few departures can be matched to the timetable"
+    if fitted:
+        spreads = ", ".join(f"{each.spread_s:.0f} s on {line}" for line, each in fitted.items())
+        notes["dispatch"] = f"fitted: departures vary about the timetable by {spreads}"
+    return fitted
 
 
 def _is_boarding(sample: Sample, stop: int) -> bool:

@@ -140,7 +140,13 @@ def _fit_running(
     fits_spread: bool,
 ) -> Scenario:
     fits = [
-        RunningFit(frame, sample, simulator.inventory, _top_mps(scenario))
+        RunningFit(
+            frame,
+            sample,
+            simulator.inventory,
+            _top_mps(scenario),
+            scenario.settings.dispatch_of(frame.line.id).recovery,
+        )
         for frame, sample in seen.items()
         if (np.isfinite(sample.sections_s).sum(axis=0) >= running_fit.LEAST_TRIPS).any()
     ]
@@ -153,13 +159,8 @@ def _fit_running(
                 scenario, FIT_SEED + number, stage(f"round {number} of {len(STEPS)}")
             )
             if fits_spread:
-                pairs = [(each, run[each.frame]) for each in fits]
-                dispatch = scenario.settings.dispatch
-                recovery = adjust_spreads(pairs, dispatch.recovery, step)
-                scenario = _with(
-                    scenario, dispatch=dispatch.model_copy(update={"recovery": recovery})
-                )
-                notes["recovery"] = f"fitted: drivers make up {recovery:.0%} of being early or late"
+                adjust_spreads([(each, run[each.frame]) for each in fits], step)
+                scenario = _with_recoveries(scenario, fits, notes)
         for each in fits:
             each.adjust_paces(run[each.frame], _top_mps(scenario), step)
         if number < len(STEPS) and max(each.excess_share for each in fits) > 0.05:
@@ -190,6 +191,19 @@ def _with_faster_roads(scenario: Scenario, notes: dict[str, str]) -> Scenario:
         return scenario
     notes["speed limit"] = f"fitted: raised to {limit_kmh:g} km/h, as the buses were too slow"
     return _with(scenario, speed=speed.model_copy(update={"mixed_limit_kmh": limit_kmh}))
+
+
+def _with_recoveries(
+    scenario: Scenario, fits: Sequence[RunningFit], notes: dict[str, str]
+) -> Scenario:
+    shares = {each.frame.line.id: each.recovery for each in fits}
+    listed = ", ".join(f"{share:.0%} on {line}" for line, share in shares.items())
+    notes["recovery"] = f"fitted: of being early or late, drivers make up {listed}"
+    fitted = {
+        line: scenario.settings.dispatch_of(line).model_copy(update={"recovery": share})
+        for line, share in shares.items()
+    }
+    return _with(scenario, line_dispatch=scenario.settings.line_dispatch | fitted)
 
 
 def _with(scenario: Scenario, **sections: object) -> Scenario:

@@ -30,7 +30,7 @@ class RunningFit:
     """One line's paces, in seconds a metre, for each section and each hour of departure."""
 
     def __init__(
-        self, frame: Frame, observed: Sample, inventory: Inventory, top_mps: float
+        self, frame: Frame, observed: Sample, inventory: Inventory, top_mps: float, recovery: float
     ) -> None:
         self.frame, self._observed = frame, observed
         self.is_fitted = np.isfinite(observed.sections_s).sum(axis=0) >= LEAST_TRIPS
@@ -49,6 +49,7 @@ class RunningFit:
         typical = np.median(variation[self.is_fitted])
         self._spread_shape = (1 + np.clip(variation / max(typical, 1e-6), 0, 3)) / 2
         self.spread = USUAL_SPREAD
+        self.recovery = recovery
         self.excess_share = 0.0
 
     def adjust_paces(self, simulated: Sample, top_mps: float, step: float) -> None:
@@ -100,8 +101,12 @@ class RunningFit:
         far_along = [lateness_s[:, end] for _, end in self._spans[-2:]]
         return np.array([variance([whole]), variance(parts), variance(far_along)])
 
-    def adjust_spread(self, gap: float) -> None:
-        self.spread = min(max(self.spread * math.exp(min(max(gap, -1), 1)), 0.01), MAX_SPREAD)
+    def adjust_spread(self, running_gap: float, lateness_gap: float) -> None:
+        """Drivers recover more where SUMO's lateness spreads more than its running times."""
+        growth = min(max(SPREAD_GAIN * (running_gap + lateness_gap) / 2, -1), 1)
+        self.spread = min(max(self.spread * math.exp(growth), 0.01), MAX_SPREAD)
+        left = (1 - self.recovery) * math.exp(-RECOVERY_GAIN * (running_gap - lateness_gap))
+        self.recovery = round(min(max(1 - left, 0.0), MAX_RECOVERY), 2)
 
     def rows(self) -> Iterator[RunningSpeed]:
         pairs = list(zip(self.frame.stop_ids, self.frame.stop_ids[1:], strict=False))
@@ -126,22 +131,14 @@ class RunningFit:
         )
 
 
-def adjust_spreads(
-    fits: Sequence[tuple[RunningFit, Sample]], recovery: float, step: float
-) -> float:
-    """Moves each line's spread, leaning on the others where it has few trips.
-
-    Returns the next recovery: more where SUMO's lateness spreads more than its running times.
-    """
-    running, lateness, trips = np.array([fit.spread_gaps(simulated) for fit, simulated in fits]).T
-    gaps = (running + lateness) / 2
-    pooled = np.average(gaps, weights=trips + 1e-9)
-    for (fit, _), gap, count in zip(fits, gaps, trips, strict=True):
+def adjust_spreads(fits: Sequence[tuple[RunningFit, Sample]], step: float) -> None:
+    """Moves each line's spread and recovery, leaning on the others where it has few trips."""
+    table = np.array([fit.spread_gaps(simulated) for fit, simulated in fits])
+    gaps, trips = table[:, :2], table[:, 2]
+    pooled = np.average(gaps, axis=0, weights=trips + 1e-9)
+    for (fit, _), own, count in zip(fits, gaps, trips, strict=True):
         trust = count / (count + 15)
-        fit.adjust_spread(SPREAD_GAIN * step * (trust * gap + (1 - trust) * pooled))
-    excess = float(np.average(running - lateness, weights=trips + 1e-9))
-    left = (1 - recovery) * math.exp(-RECOVERY_GAIN * step * excess)
-    return round(min(max(1 - left, 0.0), MAX_RECOVERY), 2)
+        fit.adjust_spread(*(step * (trust * own + (1 - trust) * pooled)).tolist())
 
 
 def _mixed_m(frame: Frame, inventory: Inventory, times_s: Floats) -> Floats:

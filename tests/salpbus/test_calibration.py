@@ -44,7 +44,7 @@ def test_known_parameters_are_recovered_from_a_runs_own_stop_visits(run, tmp_pat
     fitted = read_scenario(result.folder)
     dwell = fitted.settings.dwell
     assert (dwell.fixed_s, dwell.per_passenger_s) == pytest.approx((6, 3), abs=0.2)
-    assert fitted.settings.dispatch.spread_s == pytest.approx(40, rel=0.3)
+    assert fitted.settings.dispatch_of("A").spread_s == pytest.approx(40, rel=0.3)
     midday = [
         row for row in fitted.demand if row.source == "fitted" and 7 <= row.start_s / 3600 <= 11
     ]

@@ -100,3 +100,14 @@ def test_passengers_come_from_a_headway_before_the_first_bus_to_one_before_the_l
         (SIX - 600, SIX + 3000), abs=15
     )
     assert sum(p.to_stop_id == "S1" for p in first) == pytest.approx(1000, rel=0.1)
+
+
+def test_a_line_can_have_its_own_dispatch(folder):
+    path = folder / "scenario.toml"
+    written = path.read_text()
+    path.write_text(written + "[Line_Dispatch]\nA = { Spread_s = 70 }")
+    assert read_scenario(folder).settings.dispatch_of("A").spread_s == 70
+    for entry, message in [("B = {}", "the lines are A"), ("A = { spred_s = 1 }", "'spread_s'")]:
+        path.write_text(f"{written}[line_dispatch]\n{entry}")
+        with pytest.raises(InputError, match=message):
+            read_scenario(folder)
