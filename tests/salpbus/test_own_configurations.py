@@ -43,7 +43,9 @@ def copy_of(test_data, tmp_path):
 def test_tssa_keeps_the_promises_and_their_files(copy_of, tmp_path, name):
     folder, (window, fact) = copy_of(name), CASES[name]
     before = digests(folder)
-    result = salpbus.run(folder / "run.sumocfg", evaluations=5000, out=tmp_path / "run", **window)
+    # With no price on cars, it asks the most of the signals.
+    options = {"objective": "waiting", "evaluations": 5000, **window}
+    result = salpbus.run(folder / "run.sumocfg", out=tmp_path / "run", **options)
     audit.check_run(result.folder)
     assert digests(folder) == before
     assert fact in (result.folder / "summary.json").read_text()
