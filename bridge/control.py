@@ -40,8 +40,7 @@ class Control:
         self._next_decision_s = inventory.begin_s
         self._on_the_way: deque[tuple[float, Plan]] = deque()
         self.speeds = SpeedGuard(sumo, inventory.bus_lanes, outcome.commands)
-        courses = {trip.course for trip in inventory.trips}
-        met = {signal_id for course in courses for signal_id in course.signal_ids}
+        met = inventory.met_signal_ids()
         self.signals = {
             signal_id: SignalGuard(
                 sumo,

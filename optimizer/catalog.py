@@ -20,10 +20,14 @@ def make_controller(
         if evaluations < 1:
             raise ValueError(f"a search needs at least 1 evaluation, not {evaluations}")
         # numba takes a second to load, and only the searches need it.
-        from optimizer.planner import GroupPlanner, Planner
+        from optimizer.planner import Planner
 
         search = getattr(importlib.import_module(f"optimizer.{name}"), name)
-        kind = GroupPlanner if name == "descent" else Planner
+        kind = Planner
+        if name == "descent":
+            from optimizer.grouping import GroupPlanner
+
+            kind = GroupPlanner
         return kind(search, OBJECTIVES[objective], evaluations, seed)
     if name == "none":
         return None

@@ -1,4 +1,4 @@
-"""Splits a snapshot into the groups of lines that can affect each other before long."""
+"""Planning apart each group of lines that can affect each other before long."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,9 +8,30 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from optimizer.encoding import horizon_s
+from optimizer.encoding import encode, horizon_s
 from optimizer.outlook import rough_arrivals_s
+from optimizer.plan import Plan
+from optimizer.planner import Planner
 from optimizer.snapshot import Bus, SignalAhead, Snapshot
+
+# With more than this, descent finds under 1% more of the predicted gain.
+EVALUATIONS_PER_GENE = 40
+
+
+class GroupPlanner(Planner):
+    """Plans each group of lines by itself, from no change, with a budget that suits its size."""
+
+    def decide(self, snapshot: Snapshot) -> Plan:
+        encodings = [encode(group, self._weights) for group in independent_groups(snapshot)]
+        genes = sum(encoding.genes for encoding in encodings)
+        per_gene = min(EVALUATIONS_PER_GENE, self._evaluations / max(genes, 1))
+        plans = [self._plan(each, max(int(per_gene * each.genes), 1), 1) for each in encodings]
+        return Plan(
+            speeds=tuple(advice for plan in plans for advice in plan.speeds),
+            timings=tuple(timing for plan in plans for timing in plan.timings),
+            calls=tuple(call for plan in plans for call in plan.calls),
+            evaluations=sum(plan.evaluations for plan in plans),
+        )
 
 
 def independent_groups(snapshot: Snapshot) -> list[Snapshot]:

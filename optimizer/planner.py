@@ -4,14 +4,10 @@ import numpy as np
 
 from optimizer import predictor
 from optimizer.encoding import NEUTRAL, Encoding, encode
-from optimizer.grouping import independent_groups
 from optimizer.objective import Weights
 from optimizer.plan import Plan
 from optimizer.snapshot import Snapshot
 from optimizer.swarm import POPULATION, Result, Search, minimise
-
-# With more than this, descent finds under 1% more of the predicted gain.
-EVALUATIONS_PER_GENE = 40
 
 
 class Planner:
@@ -36,22 +32,6 @@ class Planner:
         found = minimise(self._search, predictor.cost, problem, genes, budget, self._rng, size)
         _drop_idle_timings(encoding, found)
         return encoding.decode(found.genes, found.evaluations)
-
-
-class GroupPlanner(Planner):
-    """Plans each group of lines by itself, from no change, with a budget that suits its size."""
-
-    def decide(self, snapshot: Snapshot) -> Plan:
-        encodings = [encode(group, self._weights) for group in independent_groups(snapshot)]
-        genes = sum(encoding.genes for encoding in encodings)
-        per_gene = min(EVALUATIONS_PER_GENE, self._evaluations / max(genes, 1))
-        plans = [self._plan(each, max(int(per_gene * each.genes), 1), 1) for each in encodings]
-        return Plan(
-            speeds=tuple(advice for plan in plans for advice in plan.speeds),
-            timings=tuple(timing for plan in plans for timing in plan.timings),
-            calls=tuple(call for plan in plans for call in plan.calls),
-            evaluations=sum(plan.evaluations for plan in plans),
-        )
 
 
 def _drop_idle_timings(encoding: Encoding, found: Result) -> None:

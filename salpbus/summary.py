@@ -65,7 +65,7 @@ def _network(inventory: Inventory) -> dict[str, float]:
     return {
         "lines": len(longest),
         "stops": _count_places(inventory.stops[stop_id] for stop_id in sorted(stop_ids)),
-        "signals": len({signal_id for course in courses for signal_id in course.signal_ids}),
+        "signals": len(inventory.met_signal_ids()),
         "bus_lane_share": round(reserved_m / (sum(leg.length_m for leg in legs) or 1.0), 4),
     }
 

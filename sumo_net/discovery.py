@@ -71,7 +71,7 @@ def describe(inventory: Inventory) -> list[str]:
     courses = {trip.course for trip in trips}
     served = {stop_id for course in courses for stop_id in course.stop_ids}
     lanes = {leg.bus_lane_id for course in courses for leg in course.legs if leg.bus_lane_id}
-    met = {signal_id for course in courses for signal_id in course.signal_ids}
+    met = inventory.met_signal_ids()
     willing = [
         signal_id
         for signal_id in met

@@ -191,3 +191,8 @@ class Inventory:
     def longest_trips(self) -> dict[str, BusTrip]:
         """For each line, a trip with the most calls."""
         return {trip.line: trip for trip in sorted(self.trips, key=lambda trip: len(trip.calls))}
+
+    def met_signal_ids(self) -> set[str]:
+        """The signals that some bus passes."""
+        courses = {trip.course for trip in self.trips}
+        return {signal_id for course in courses for signal_id in course.signal_ids}
