@@ -2,33 +2,25 @@
 
 import importlib
 
-from optimizer.objective import OBJECTIVES
+from optimizer.objective import FORESIGHT_OBJECTIVES, OBJECTIVES
 from optimizer.plan import Controller
 from optimizer.rules import HeadwayRule, PriorityRule
 
 SEARCH_NAMES = ("tssa", "ssa", "mbga", "shc", "descent")
-CONTROLLER_NAMES = ("none", *SEARCH_NAMES, "headway", "priority")
+PLANNER_NAMES = ("foresight", *SEARCH_NAMES)
+CONTROLLER_NAMES = ("none", *PLANNER_NAMES, "headway", "priority")
 
 
 def make_controller(
     name: str, *, objective: str = "passenger", evaluations: int = 20_000, seed: int
 ) -> Controller | None:
     """A new controller, or None for "none". Raises ValueError with a message for the user."""
-    if name in SEARCH_NAMES:
+    if name in PLANNER_NAMES:
         if objective not in OBJECTIVES:
             raise ValueError(f"unknown objective {objective!r}: choose {' or '.join(OBJECTIVES)}")
         if evaluations < 1:
             raise ValueError(f"a search needs at least 1 evaluation, not {evaluations}")
-        # numba takes a second to load, and only the searches need it.
-        from optimizer.planner import Planner
-
-        search = getattr(importlib.import_module(f"optimizer.{name}"), name)
-        kind = Planner
-        if name == "descent":
-            from optimizer.grouping import GroupPlanner
-
-            kind = GroupPlanner
-        return kind(search, OBJECTIVES[objective], evaluations, seed)
+        return _make_planner(name, objective, evaluations, seed)
     if name == "none":
         return None
     if name == "headway":
@@ -40,6 +32,19 @@ def make_controller(
     raise ValueError(
         f"unknown controller {name!r}: choose {', '.join(CONTROLLER_NAMES)} or module:Class"
     )
+
+
+def _make_planner(name: str, objective: str, evaluations: int, seed: int) -> Controller:
+    # numba takes a second to load, and only the searches need it.
+    from optimizer.foresight import ForesightPlanner
+    from optimizer.grouping import GroupPlanner
+    from optimizer.planner import Planner
+
+    if name == "foresight":
+        return ForesightPlanner(FORESIGHT_OBJECTIVES[objective], evaluations, seed)
+    search = getattr(importlib.import_module(f"optimizer.{name}"), name)
+    kind = GroupPlanner if name == "descent" else Planner
+    return kind(search, OBJECTIVES[objective], evaluations, seed)
 
 
 def _make_own(name: str) -> Controller:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from optimizer.encoding import encode, horizon_s
+from optimizer.encoding import horizon_s
 from optimizer.outlook import rough_arrivals_s
 from optimizer.plan import Plan
 from optimizer.planner import Planner
@@ -22,7 +22,7 @@ class GroupPlanner(Planner):
     """Plans each group of lines by itself, from no change, with a budget that suits its size."""
 
     def decide(self, snapshot: Snapshot) -> Plan:
-        encodings = [encode(group, self._weights) for group in independent_groups(snapshot)]
+        encodings = [self._encode(group) for group in independent_groups(snapshot)]
         genes = sum(encoding.genes for encoding in encodings)
         per_gene = min(EVALUATIONS_PER_GENE, self._evaluations / max(genes, 1))
         plans = [self._plan(each, max(int(per_gene * each.genes), 1), 1) for each in encodings]

@@ -17,3 +17,7 @@ OBJECTIVES = {
     "passenger": Weights(wait=2.0, ride=3.0, car_delay=2.4, irregularity=3.0),
     "waiting": Weights(wait=1.0, ride=0.0, car_delay=0.0, irregularity=0.0),
 }
+# A predictor that expects later control needs no such correction: these are person_cost_h's.
+FORESIGHT_OBJECTIVES = OBJECTIVES | {
+    "passenger": Weights(wait=2.0, ride=1.0, car_delay=1.2, irregularity=1.0)
+}

@@ -23,13 +23,19 @@ class Planner:
         minimise(search, predictor.cost, nothing.problem, 1, 1, self._rng)
 
     def decide(self, snapshot: Snapshot) -> Plan:
-        return self._plan(encode(snapshot, self._weights), self._evaluations, POPULATION)
+        return self._plan(self._encode(snapshot), self._evaluations, POPULATION)
+
+    def _encode(self, snapshot: Snapshot) -> Encoding:
+        return encode(snapshot, self._weights)
+
+    def _minimise(self, encoding: Encoding, budget: int, size: int) -> Result:
+        problem, genes = encoding.problem, encoding.genes
+        return minimise(self._search, predictor.cost, problem, genes, budget, self._rng, size)
 
     def _plan(self, encoding: Encoding, budget: int, size: int) -> Plan:
         if not encoding.genes:
             return Plan()
-        problem, genes = encoding.problem, encoding.genes
-        found = minimise(self._search, predictor.cost, problem, genes, budget, self._rng, size)
+        found = self._minimise(encoding, budget, size)
         _drop_idle_timings(encoding, found)
         return encoding.decode(found.genes, found.evaluations)
 

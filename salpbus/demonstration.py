@@ -6,15 +6,15 @@ from pathlib import Path
 from salpbus.background import run_in_background
 from salpbus.files import write_json
 from salpbus.folders import named_or_new, staged
-from salpbus.options import BASELINE, DEFAULT_CONTROLLER, RunOptions
+from salpbus.options import BASELINE, PAPER_CONTROLLER, RunOptions
 from salpbus.progress import display
 from salpbus.results import DemoResult, read_run
 from salpbus.running import fill_run_folder
 from salpbus.sources import open_source
 
 SCENARIO = "beijing-f1"
-CONTROLLERS = (BASELINE, DEFAULT_CONTROLLER)
-MORNING_PEAK = RunOptions(begin_s=7 * 3600, end_s=9 * 3600)
+CONTROLLERS = (BASELINE, PAPER_CONTROLLER)
+MORNING_PEAK = RunOptions(PAPER_CONTROLLER, begin_s=7 * 3600, end_s=9 * 3600)
 
 
 def demo(*, gui: bool = False, out: str | Path | None = None, progress: bool = False) -> DemoResult:

@@ -16,7 +16,8 @@ Backend = Literal["libsumo", "traci"]
 Clock = str | float | None
 
 BASELINE = "none"
-DEFAULT_CONTROLLER = "tssa"
+DEFAULT_CONTROLLER = "foresight"
+PAPER_CONTROLLER = "tssa"
 SEED = 1
 SEEDS = 10
 INTERVAL_S = 150.0

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.statistics import Comparison, Estimate, compare_pair, holm, seeds_needed
 from salpbus.batch.store import Store
-from salpbus.options import BASELINE, DEFAULT_CONTROLLER
+from salpbus.options import BASELINE, DEFAULT_CONTROLLER, PAPER_CONTROLLER
 from salpbus.wording import METRICS
 
 COSTS = tuple(key for key, metric in METRICS.items() if metric.is_cost)
@@ -44,7 +44,7 @@ class Analysis:
     def champion(self) -> str | None:
         """The controller that the others are tested against, as TSSA is in the paper."""
         names = self.controlled
-        return DEFAULT_CONTROLLER if DEFAULT_CONTROLLER in names else next(iter(names), None)
+        return next((n for n in (DEFAULT_CONTROLLER, PAPER_CONTROLLER, *names) if n in names), None)
 
     @property
     def metrics(self) -> list[str]:

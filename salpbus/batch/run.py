@@ -12,7 +12,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from optimizer.catalog import SEARCH_NAMES, make_controller
+from optimizer.catalog import PLANNER_NAMES, make_controller
 from salpbus.batch import orders
 from salpbus.batch.orders import Answer, Failed, Finished, Order
 from salpbus.batch.parcels import code_versions, files_under, pack, unpacked_source
@@ -41,7 +41,7 @@ def warm_up(scratch: Path) -> None:
         check_libraries(gui=False)
         for module in _SLOW_IMPORTS:
             import_module(module)
-        if order.options.controller in SEARCH_NAMES:
+        if order.options.controller in PLANNER_NAMES:
             make_controller(order.options.controller, seed=0)
 
 

@@ -1,0 +1,59 @@
+"""The default controller: it plans the next minutes knowing that control will go on after them.
+
+The paper's predictor leaves buses to themselves beyond its horizon. It so expects each follower
+later than it will come, and holds the leader back for nothing.
+"""
+
+from optimizer.descent import descent
+from optimizer.encoding import Encoding
+from optimizer.grouping import GroupPlanner
+from optimizer.objective import Weights
+from optimizer.problem import MEAN_WAIT, NONE
+from optimizer.snapshot import Signal, SignalAhead, Snapshot
+
+# The share of a signal's mean wait that later plans are taken to leave.
+WAIT_LEFT = 0.3
+# Dwells vary, so a plan aims this much further from the ends of a green.
+MARGIN_S = 5.0
+
+
+class ForesightPlanner(GroupPlanner):
+    def __init__(self, weights: Weights, evaluations: int, seed: int) -> None:
+        super().__init__(descent, weights, evaluations, seed)
+
+    def _encode(self, snapshot: Snapshot) -> Encoding:
+        encoding = super()._encode(snapshot)
+        encoding.problem.nodes["spread_s"] += MARGIN_S
+        expect_later_guidance(encoding)
+        expect_later_priority(encoding, snapshot)
+        return encoding
+
+
+def expect_later_guidance(encoding: Encoding) -> None:
+    """Beyond the genes' reach, buses drive as fast as their lanes allow."""
+    nodes = encoding.problem.nodes
+    top_mps, is_later = nodes["max_mps"], nodes["speed_gene"] == NONE
+    fastest_s = nodes["fixed_s"] + nodes["bus_lane_m"] / top_mps + nodes["ramp_s2pm"] * top_mps
+    nodes["unguided_s"][is_later] = fastest_s[is_later]
+
+
+def expect_later_priority(encoding: Encoding, snapshot: Snapshot) -> None:
+    """Beyond the genes' reach, a signal that can give way costs a short wait at any moment."""
+    nodes = encoding.problem.nodes
+    movable = {signal.id for signal in snapshot.signals.values() if _has_room(signal)}
+    genes = nodes["signal_gene"].tolist()
+    waits_s = {}
+    for at, (bus, section) in enumerate(encoding.owners):
+        ahead = section.end
+        if not isinstance(ahead, SignalAhead) or genes[at] != NONE:
+            continue
+        if ahead.called_wait_s is not None or (ahead.window and ahead.signal_id in movable):
+            restart_s = section.unguided_mps / (2 * bus.vehicle.acceleration_mps2)
+            usual_s = ahead.mean_wait_s + ahead.red_share * restart_s
+            waits_s[at] = max(WAIT_LEFT * usual_s, ahead.called_wait_s or 0.0)
+    nodes["kind"][list(waits_s)] = MEAN_WAIT
+    nodes["mean_wait_s"][list(waits_s)] = list(waits_s.values())
+
+
+def _has_room(signal: Signal) -> bool:
+    return any(green.earliest_end_s < green.latest_end_s for green in signal.leeway[-1])
