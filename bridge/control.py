@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from bridge.approaches import Approaches
 from bridge.dwell import DwellRule
 from bridge.imperfections import followed
+from bridge.overflow import OverflowWatch, states_no_volumes
 from bridge.process import Sumo
 from bridge.records import LoopOptions, Outcome
 from bridge.screening import NonsenseError, screen
@@ -52,6 +53,9 @@ class Control:
             for signal_id, signal in inventory.signals.items()
             if signal_id in met
         }
+        for guard in self.signals.values():
+            if inventory.has_cars and states_no_volumes(guard.signal):
+                guard.overflow = OverflowWatch(sumo, guard.signal.id)
 
     def step(self, now_s: float) -> None:
         if now_s >= self._next_decision_s:

@@ -6,6 +6,7 @@ from bridge.actuated import ActuatedGuard
 from bridge.approaches import Approaches
 from bridge.cycle import Cycle
 from bridge.fixed_time import FixedTimeGuard, Order, Reason
+from bridge.overflow import OverflowWatch
 from bridge.process import Sumo
 from bridge.records import Command
 from sumo_net.inventory import Signal
@@ -24,6 +25,7 @@ class SignalGuard:
         self.cycle: Cycle | None = None
         self.fixed: FixedTimeGuard | None = None
         self.actuated: ActuatedGuard | None = None
+        self.overflow: OverflowWatch | None = None
         self._lights = sumo.trafficlight
         self._buses = buses
         self._step_s = step_s
@@ -50,6 +52,8 @@ class SignalGuard:
             and self._lights.getProgram(self.signal.id) != self._program_id
         ):
             self._synchronise(now_s)
+        if self.overflow:
+            self.overflow.step(now_s)
         self._buses.now_s = now_s
         is_next = self._callers and self.signal.id in self._buses.tracker.next_signals
         call = self._first_call(now_s) if is_next else None

@@ -39,7 +39,11 @@ def sense_stop_line(
     ratio = min(max(ratios, default=0.0), _MAX_QUEUE_RATIO)
     mean_wait_s = sum(red_s**2 for red_s in reds_s) / (2 * cycle.length_s * (1 - ratio))
     ahead = SignalAhead(
-        guard.signal.id, mean_wait_s, sum(reds_s) / cycle.length_s, queue_ratio=ratio
+        guard.signal.id,
+        mean_wait_s,
+        sum(reds_s) / cycle.length_s,
+        queue_ratio=ratio,
+        is_overloaded=guard.overflow is not None and guard.overflow.is_overloaded(now_s),
     )
     if guard.fixed:
         return replace(ahead, window=cycle.window(link))

@@ -24,9 +24,17 @@ class ForesightPlanner(GroupPlanner):
     def _encode(self, snapshot: Snapshot) -> Encoding:
         encoding = super()._encode(snapshot)
         encoding.problem.nodes["spread_s"] += MARGIN_S
+        spare_overloaded_signals(encoding)
         expect_later_guidance(encoding)
         expect_later_priority(encoding, snapshot)
         return encoding
+
+
+def spare_overloaded_signals(encoding: Encoding) -> None:
+    """Their queues spill into other junctions, at a cost that the predictor cannot see."""
+    for at, (_, section) in enumerate(encoding.owners):
+        if isinstance(section.end, SignalAhead) and section.end.is_overloaded:
+            encoding.problem.nodes["signal_gene"][at] = NONE
 
 
 def expect_later_guidance(encoding: Encoding) -> None:
@@ -45,7 +53,7 @@ def expect_later_priority(encoding: Encoding, snapshot: Snapshot) -> None:
     waits_s = {}
     for at, (bus, section) in enumerate(encoding.owners):
         ahead = section.end
-        if not isinstance(ahead, SignalAhead) or genes[at] != NONE:
+        if not isinstance(ahead, SignalAhead) or genes[at] != NONE or ahead.is_overloaded:
             continue
         if ahead.called_wait_s is not None or (ahead.window and ahead.signal_id in movable):
             restart_s = section.unguided_mps / (2 * bus.vehicle.acceleration_mps2)

@@ -53,6 +53,7 @@ class SignalAhead:
 
     A fixed-time signal has a window; an actuated one has called_wait_s, the mean wait with
     priority; any other has neither. queue_ratio is flow over saturation flow in the bus's lane.
+    is_overloaded: a green lately ended with a queue. It is sensed where no volumes are stated.
     """
 
     signal_id: str
@@ -61,6 +62,7 @@ class SignalAhead:
     window: Window | None = None
     called_wait_s: float | None = None
     queue_ratio: float = 0.0
+    is_overloaded: bool = False
 
 
 @dataclass(frozen=True)
