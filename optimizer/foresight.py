@@ -5,7 +5,7 @@ later than it will come, and holds the leader back for nothing.
 """
 
 from optimizer.descent import descent
-from optimizer.encoding import Encoding
+from optimizer.encoding import Encoding, encode
 from optimizer.grouping import GroupPlanner
 from optimizer.objective import Weights
 from optimizer.problem import MEAN_WAIT, NONE
@@ -22,12 +22,16 @@ class ForesightPlanner(GroupPlanner):
         super().__init__(descent, weights, evaluations, seed)
 
     def _encode(self, snapshot: Snapshot) -> Encoding:
-        encoding = super()._encode(snapshot)
-        encoding.problem.nodes["spread_s"] += MARGIN_S
-        spare_overloaded_signals(encoding)
-        expect_later_guidance(encoding)
-        expect_later_priority(encoding, snapshot)
-        return encoding
+        return encode_with_foresight(snapshot, self._weights)
+
+
+def encode_with_foresight(snapshot: Snapshot, weights: Weights) -> Encoding:
+    encoding = encode(snapshot, weights)
+    encoding.problem.nodes["spread_s"] += MARGIN_S
+    spare_overloaded_signals(encoding)
+    expect_later_guidance(encoding)
+    expect_later_priority(encoding, snapshot)
+    return encoding
 
 
 def spare_overloaded_signals(encoding: Encoding) -> None:

@@ -16,6 +16,7 @@ from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from salpbus.results import read_summary
 from salpbus.studies import contest, decisions
 from salpbus.studies.costs import measure, measure_program
+from salpbus.studies.cuts import count_cuts
 from salpbus.studies.large_feed import write_large_feed
 from scenarios.clock import format_clock, parse_clock
 from sumo_net import install
@@ -39,8 +40,20 @@ def searches() -> None:
     """Each search, and mealpy's salp swarm if it is installed, on the same morning snapshots."""
     for scenario in ("beijing-f1", "beijing-f6"):
         snapshots = decisions.peak_snapshots(scenario)
-        for name, (time_s, gain_h) in contest.times_and_gains(snapshots).items():
-            print(f"{scenario}, {name}: {time_s:.3f} s a decision, predicted gain {gain_h:.1f} h")
+        results = contest.times_and_gains(snapshots)
+        for name, (time_s, gain_h) in results.items():
+            text = f"{scenario}, {name}: {time_s:.3f} s a decision, predicted gain {gain_h:.1f} h"
+            if "mealpy" in results and name != "mealpy":
+                text += f", {results['mealpy'][0] / time_s:.0f} times as fast as mealpy"
+            print(text)
+
+
+@app.command()
+def guard(scenario: str = "beijing-f4", controller: str = DEFAULT_CONTROLLER) -> None:
+    """How much of a morning's planned timings the guard cuts or withholds."""
+    options = RunOptions(controller=controller, traffic="speeds", begin_s=6 * 3600, end_s=10 * 3600)
+    cuts = count_cuts(scenario, options)
+    print(f"{cuts.cut_cycles} of {cuts.cycles} timings, {cuts.cut_s:.0f} of {cuts.asked_s:.0f} s")
 
 
 @app.command()

@@ -11,18 +11,26 @@ import numpy as np
 
 from optimizer import predictor
 from optimizer.catalog import SEARCH_NAMES
-from optimizer.encoding import NEUTRAL, Encoding, encode
-from optimizer.objective import OBJECTIVES
+from optimizer.descent import descent
+from optimizer.encoding import NEUTRAL, Encoding
+from optimizer.foresight import encode_with_foresight
+from optimizer.grouping import EVALUATIONS_PER_GENE
+from optimizer.objective import FORESIGHT_OBJECTIVES
 from optimizer.snapshot import Snapshot
 from optimizer.swarm import POPULATION, minimise
 from salpbus.options import EVALUATIONS
 
 
 def times_and_gains(snapshots: Sequence[Snapshot]) -> dict[str, tuple[float, float]]:
-    """Mean processor seconds and weighted hours gained, all on one objective and budget."""
-    encodings = [encode(snapshot, OBJECTIVES["passenger"]) for snapshot in snapshots]
+    """Mean processor seconds and weighted hours gained, on the default controller's objective.
+
+    All have the same budget, of which "foresight" spends only what it would in a run.
+    """
+    weights = FORESIGHT_OBJECTIVES["passenger"]
+    encodings = [encode_with_foresight(snapshot, weights) for snapshot in snapshots]
     unchanged = fmean(predictor.cost(np.full(e.genes, NEUTRAL), e.problem) for e in encodings)
     solvers: dict[str, Callable[[Encoding], float]] = {n: partial(_ours, n) for n in SEARCH_NAMES}
+    solvers["foresight"] = _short_descent
     if find_spec("mealpy"):
         solvers["mealpy"] = _mealpy
     results = {}
@@ -37,6 +45,11 @@ def times_and_gains(snapshots: Sequence[Snapshot]) -> dict[str, tuple[float, flo
 def _ours(name: str, encoding: Encoding) -> float:
     search, rng = getattr(import_module(f"optimizer.{name}"), name), np.random.default_rng(1)
     return minimise(search, predictor.cost, encoding.problem, encoding.genes, EVALUATIONS, rng).cost
+
+
+def _short_descent(encoding: Encoding) -> float:
+    budget, rng = min(EVALUATIONS_PER_GENE * encoding.genes, EVALUATIONS), np.random.default_rng(1)
+    return minimise(descent, predictor.cost, encoding.problem, encoding.genes, budget, rng, 1).cost
 
 
 def _mealpy(encoding: Encoding) -> float:

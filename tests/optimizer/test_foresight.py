@@ -9,6 +9,7 @@ from optimizer.objective import FORESIGHT_OBJECTIVES
 from optimizer.snapshot import Leeway
 from salpbus.options import RunOptions
 from salpbus.studies import decisions, ideas
+from salpbus.studies.cuts import count_cuts
 from scenarios.folder import write_scenario
 from tests import tiny
 from tests.tiny import SIX
@@ -75,3 +76,13 @@ def test_it_and_its_variants_shorten_rides_and_everybodys_time(run, controller):
     assert not controlled.warnings
     assert controlled.metrics["ride_s"] < 0.95 * free.metrics["ride_s"]
     assert controlled.metrics["person_cost_h"] < free.metrics["person_cost_h"]
+
+
+def test_its_timings_pass_the_guard_that_cuts_a_greedy_controllers(tmp_path):
+    write_scenario(BUSY, tmp_path)
+    planned, greedy = (
+        count_cuts(str(tmp_path), RunOptions(controller=name))
+        for name in ("foresight", "tests.hostile:Greedy")
+    )
+    assert planned.cycles > 0 and planned.cut_s < 0.05 * planned.asked_s
+    assert greedy.cut_cycles == greedy.cycles > 0
