@@ -29,6 +29,7 @@ def encode_with_foresight(snapshot: Snapshot, weights: Weights) -> Encoding:
     encoding = encode(snapshot, weights)
     encoding.problem.nodes["spread_s"] += MARGIN_S
     spare_overloaded_signals(encoding)
+    leave_holding_to_the_timetable(encoding)
     expect_later_guidance(encoding)
     expect_later_priority(encoding, snapshot)
     return encoding
@@ -39,6 +40,15 @@ def spare_overloaded_signals(encoding: Encoding) -> None:
     for at, (_, section) in enumerate(encoding.owners):
         if isinstance(section.end, SignalAhead) and section.end.is_overloaded:
             encoding.problem.nodes["signal_gene"][at] = NONE
+
+
+def leave_holding_to_the_timetable(encoding: Encoding) -> None:
+    """A bus that waits at its stops when early needs no slowing, which would block its lane."""
+    nodes = encoding.problem.nodes
+    for first, end in encoding.problem.buses[["first", "end"]].tolist():
+        own = nodes[first:end]
+        if own["hold_until_s"].any():
+            own["min_mps"] = own["unguided_mps"]
 
 
 def expect_later_guidance(encoding: Encoding) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from optimizer.encoding import NEUTRAL, encode
-from optimizer.foresight import expect_later_guidance, expect_later_priority
+from optimizer.foresight import encode_with_foresight, expect_later_guidance, expect_later_priority
 from optimizer.objective import FORESIGHT_OBJECTIVES
 from optimizer.snapshot import Leeway
 from salpbus.options import RunOptions
@@ -54,6 +54,17 @@ def test_no_priority_is_expected_of_a_signal_that_cannot_move(leaving):
     no_room = ((Leeway(0, 0, 0, 0),) * 4,) * 3
     stiff = replace(leaving, signals={"J0": replace(leaving.signals["J0"], leeway=no_room)})
     assert last_leg_s(stiff, lambda e: expect_later_priority(e, stiff)) == last_leg_s(stiff)
+
+
+@pytest.mark.parametrize(("hold_until_s", "least_kmh"), [(0, 25), (SIX + 60, 40)])
+def test_a_bus_that_the_timetable_holds_is_never_slowed(leaving, hold_until_s, least_kmh):
+    (bus,) = leaving.buses
+    *sections, last = bus.sections
+    last = replace(last, end=replace(last.end, hold_until_s=hold_until_s))
+    held = replace(leaving, buses=(replace(bus, sections=(*sections, last)),))
+    encoding = encode_with_foresight(held, FORESIGHT_OBJECTIVES["passenger"])
+    speeds_mps = [advice.speed_mps for advice in encoding.decode(np.zeros(encoding.genes)).speeds]
+    assert 3.6 * min(speeds_mps, default=last.unguided_mps) == pytest.approx(least_kmh, abs=0.5)
 
 
 BUSY = tiny.corridor(
