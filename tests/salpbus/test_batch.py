@@ -73,7 +73,8 @@ def wait_for(condition):
 
 def test_a_row_is_what_the_same_run_gives_alone(home, expected, tmp_path):
     rows = audit.table(home / "one/results.csv")
-    alone = salpbus.run(home / "scenario", seed=2, evaluations=300, out=tmp_path / "run").metrics
+    options = {"controller": "tssa", "seed": 2, "evaluations": 300}
+    alone = salpbus.run(home / "scenario", out=tmp_path / "run", **options).metrics
     [row] = [row for row in rows if (row["controller"], row["seed"]) == ("tssa", "2")]
     assert len(rows) == 9 and {key: float(row[key]) if row[key] else None for key in alone} == alone
     assert "Too few seeds" in (home / "one/report.html").read_text(encoding="utf-8")

@@ -39,12 +39,15 @@ def copy_of(test_data, tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_tssa_keeps_the_promises_and_their_files(copy_of, tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "controller"),
+    [*((name, "tssa") for name in CASES), ("bologna_acosta_persontrips", "foresight")],
+)
+def test_control_keeps_the_promises_and_their_files(copy_of, tmp_path, name, controller):
     folder, (window, fact) = copy_of(name), CASES[name]
     before = digests(folder)
     # With no price on cars, it asks the most of the signals.
-    options = {"objective": "waiting", "evaluations": 5000, **window}
+    options = {"controller": controller, "objective": "waiting", "evaluations": 5000, **window}
     result = salpbus.run(folder / "run.sumocfg", out=tmp_path / "run", **options)
     audit.check_run(result.folder)
     assert digests(folder) == before
