@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import timeit
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -82,13 +83,15 @@ def day(scenario: str = "beijing-f1", controller: str = DEFAULT_CONTROLLER) -> N
 @app.command()
 def cars(controller: str = DEFAULT_CONTROLLER) -> None:
     """A controlled run of F1 with cars, build and report included, against plain sumo."""
-    with tempfile.TemporaryDirectory() as name:
+    run = *"run beijing-f1 --begin 07:00 --end 09:00 --controller".split(), controller
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
         out = Path(name, "run")
-        run = "run beijing-f1 --begin 07:00 --end 09:00 --controller"
-        controlled = measure(*run.split(), controller, out=out)
+        measure(*run, out=out)  # Only for its files and its end.
         end_s = read_summary(out)["simulation"]["end_s"]
-        config = out / "sumo/run.sumocfg"
-        plain = measure_program(str(install.binary("sumo")), "-c", str(config), "-e", str(end_s))
+        sumo = str(install.binary("sumo")), "-c", str(out / "sumo/run.sumocfg"), "-e", str(end_s)
+        # Both at once, since a shared machine's speed drifts by more than the difference.
+        beside = pool.submit(measure_program, *sumo)
+        controlled, plain = measure(*run), beside.result()
     ratio = controlled.wall_s / plain.wall_s
     print(f"sumo: {plain}\n{controller}: {controlled}\n{ratio:.2f} times as long")
 
