@@ -36,11 +36,11 @@ class Planner:
         if not encoding.genes:
             return Plan()
         found = self._minimise(encoding, budget, size)
-        _drop_idle_timings(encoding, found)
+        drop_idle_timings(encoding, found)
         return encoding.decode(found.genes, found.evaluations)
 
 
-def _drop_idle_timings(encoding: Encoding, found: Result) -> None:
+def drop_idle_timings(encoding: Encoding, found: Result) -> None:
     """Leave alone each signal whose change gains nothing: a search leaves noise in such genes."""
     best_cost = found.cost
     for block in encoding.signal_blocks():

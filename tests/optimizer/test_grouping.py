@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from optimizer import predictor
+from optimizer import grouping, predictor
 from optimizer.catalog import make_controller
-from optimizer.encoding import encode
+from optimizer.encoding import NEUTRAL, Encoding, encode
 from optimizer.grouping import independent_groups
 from optimizer.objective import OBJECTIVES
 from salpbus.options import RunOptions
@@ -52,3 +52,31 @@ def test_the_groups_costs_add_up_to_the_whole(snapshots):
 def test_descent_takes_forty_evaluations_a_gene_within_the_budget(snapshots, budget, used):
     plan = make_controller("descent", evaluations=budget, seed=1).decide(at(snapshots, SIX))
     assert plan.evaluations == used
+
+
+def test_a_large_group_planned_line_by_line_gains_as_much_for_fewer_evaluations(
+    snapshots, monkeypatch
+):
+    gains_s, decode = [], Encoding.decode
+
+    def priced_decode(encoding, genes, evaluations):
+        unchanged = predictor.cost(np.full(encoding.genes, NEUTRAL), encoding.problem)
+        gains_s.append(unchanged - predictor.cost(genes, encoding.problem))
+        return decode(encoding, genes, evaluations)
+
+    monkeypatch.setattr(Encoding, "decode", priced_decode)
+    crossing, _ = independent_groups(at(snapshots, SIX))
+    together = make_controller("descent", seed=1).decide(crossing)
+    monkeypatch.setattr(grouping, "LARGE_GROUP_SECTIONS", 0)
+    monkeypatch.setattr(grouping, "RECONCILING_EVALUATIONS", 50)
+    apart = make_controller("descent", seed=1).decide(crossing)
+    assert gains_s[1] > 0.9 * gains_s[0] > 0
+    # Each line's four genes get 40 evaluations of half the group.
+    assert (together.evaluations, apart.evaluations) == (8 * 40, 4 * 40 + 50)
+
+
+@pytest.mark.parametrize("budget", [3, 7, 120])
+def test_a_large_group_keeps_to_the_budget(snapshots, monkeypatch, budget):
+    monkeypatch.setattr(grouping, "LARGE_GROUP_SECTIONS", 0)
+    plan = make_controller("foresight", evaluations=budget, seed=1).decide(at(snapshots, SIX))
+    assert budget / 2 < plan.evaluations <= budget
