@@ -83,7 +83,7 @@ def day(scenario: str = "beijing-f1", controller: str = DEFAULT_CONTROLLER) -> N
 @app.command()
 def cars(controller: str = DEFAULT_CONTROLLER) -> None:
     """A controlled run of F1 with cars, build and report included, against plain sumo."""
-    run = *"run beijing-f1 --begin 07:00 --end 09:00 --controller".split(), controller
+    run = "run", "beijing-f1", "--begin", "07:00", "--end", "09:00", "--controller", controller
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
         out = Path(name, "run")
         measure(*run, out=out)  # Only for its files and its end.
