@@ -10,7 +10,7 @@ from traci import constants
 from bridge.itinerary import Stretch, cut
 from bridge.process import Sumo
 from bridge.timetable import QueueKey, Slot, slots
-from sumo_net.courses import NoCourseError
+from sumo_net.inputs.routes import NoCourseError
 from sumo_net.inventory import BusTrip, Course, Inventory
 
 _WATCHED = (

@@ -65,7 +65,7 @@ def import_gtfs(
 
         scenario, warnings = import_feed(Path(feed), routes, day, datum, assume_roads=net is None)
         if net is not None:
-            from sumo_net.matching import match_scenario
+            from sumo_net.streets.scenario_match import match_scenario
 
             scenario, mismatches = match_scenario(scenario, Path(net))
             warnings = [*warnings, *mismatches]

@@ -16,7 +16,7 @@ from salpbus.run_tables import write_commands, write_stop_visits
 from salpbus.sources import Source
 from salpbus.summary import summarise
 from scenarios.clock import format_clock
-from sumo_net.discovery import describe, read_inventory
+from sumo_net.inputs.reader import describe, read_inventory
 from sumo_net.install import check_libraries
 from sumo_net.inventory import Inventory
 from sumo_net.outputs import request_outputs

@@ -47,7 +47,7 @@ class Source:
         """Build or stage SUMO's inputs in folder, and return their configuration."""
         folder.mkdir(exist_ok=True)
         if self.scenario is None:
-            from sumo_net.staging import stage_config
+            from sumo_net.bundle.config import stage_config
 
             return stage_config(
                 self.path, folder, seed=options.seed, begin_s=options.begin_s, end_s=options.end_s

@@ -13,7 +13,7 @@ from salpbus.caveats import assumptions, run_warnings
 from salpbus.metrics import Metrics
 from salpbus.options import RunOptions
 from salpbus.sources import Source
-from sumo_net.discovery import describe
+from sumo_net.inputs.reader import describe
 from sumo_net.inventory import BusStop, Inventory, Point
 
 MAX_FAULTS_LISTED = 20

@@ -10,20 +10,20 @@ from scenarios.demand import demand_in_service, draw_passengers
 from scenarios.errors import InputError
 from scenarios.geometry import Projection
 from scenarios.model import Scenario, Trip
-from sumo_net.buses import FURTHEST_DEVIATION, bus_elements
-from sumo_net.cars import car_elements
-from sumo_net.congestion import speed_signs
-from sumo_net.connections import wire
-from sumo_net.junctions import lay_junctions
-from sumo_net.kerbs import Ways, place_kerbs
-from sumo_net.netconvert import write_network
-from sumo_net.own_streets import lay_own_streets
-from sumo_net.passengers import person_elements, stop_elements
-from sumo_net.places import lay_places
-from sumo_net.roads import Link, lay_roads
-from sumo_net.signal_plans import plan_signals
-from sumo_net.volumes import Volumes
-from sumo_net.writing import element, write_xml
+from sumo_net.corridors.cars import car_elements
+from sumo_net.corridors.connections import wire
+from sumo_net.corridors.junctions import lay_junctions
+from sumo_net.corridors.link_volumes import Volumes
+from sumo_net.corridors.netconvert import write_network
+from sumo_net.corridors.nodes import lay_places
+from sumo_net.corridors.roads import Link, lay_roads
+from sumo_net.corridors.signal_programs import plan_signals
+from sumo_net.service.buses import FURTHEST_DEVIATION, bus_elements
+from sumo_net.service.passengers import person_elements, stop_elements
+from sumo_net.service.stops import Ways, place_kerbs
+from sumo_net.streets.layout import lay_own_streets
+from sumo_net.traffic.congestion import speed_signs
+from sumo_net.xmlio.writer import element, write_xml
 
 WARM_UP_S = 450
 # A bus is taken to have finished by this speed, or by half as long again as its timetable.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from sumo_net.errors import SumoError
-from sumo_net.xmlfiles import Element, elements
+from sumo_net.xmlio.reader import Element, elements
 
 STOPS = "stops.xml"
 TRIPS = "tripinfo.xml"

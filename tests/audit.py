@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from sumo_net.discovery import read_inventory
+from sumo_net.inputs.reader import read_inventory
 from sumo_net.outputs import read_switches
 
 

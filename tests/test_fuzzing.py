@@ -14,8 +14,8 @@ from salpbus.calibration.reading import read_observations
 from salpbus.calibration.sample import allowing_blanks
 from scenarios.errors import InputError
 from scenarios.folder import read_scenario
-from sumo_net.discovery import describe, read_inventory
-from sumo_net.staging import stage_config
+from sumo_net.bundle.config import stage_config
+from sumo_net.inputs.reader import describe, read_inventory
 from tests import tiny
 
 GOOD = Path(__file__).parent / "formats/1"

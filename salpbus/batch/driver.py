@@ -108,7 +108,7 @@ def _found_in(source: Source, options: RunOptions) -> list[str]:
     """What a user's configuration holds. One with no buses is refused here, before any run."""
     if source.scenario is not None:
         return []
-    from sumo_net.discovery import describe, read_inventory
+    from sumo_net.inputs.reader import describe, read_inventory
 
     with tempfile.TemporaryDirectory(prefix="salpbus-") as name:
         inventory = read_inventory(source.write_sumo_files(Path(name), options))

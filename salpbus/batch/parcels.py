@@ -34,7 +34,7 @@ class Parcel:
 def pack_source(source: Source) -> Parcel:
     """Everything that a run needs of a scenario folder or a SUMO configuration."""
     if source.scenario is None:
-        from sumo_net.staging import stage_config
+        from sumo_net.bundle.config import stage_config
 
         with tempfile.TemporaryDirectory(prefix="salpbus-") as name:
             config = stage_config(source.path, Path(name))

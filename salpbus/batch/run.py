@@ -24,7 +24,7 @@ from sumo_net.errors import SumoError
 from sumo_net.install import check_libraries
 
 PROGRESS_EVERY_S = 1.0
-_SLOW_IMPORTS = ("salpbus.simulation", "sumo_net.build", "sumo_net.staging", "bridge.loop")
+_SLOW_IMPORTS = ("salpbus.simulation", "sumo_net.build", "sumo_net.bundle.config", "bridge.loop")
 
 _loaded_versions = cache(code_versions)
 

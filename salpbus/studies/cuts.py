@@ -12,7 +12,7 @@ from bridge.records import LoopOptions
 from salpbus.controllers import load_controller
 from salpbus.options import RunOptions
 from salpbus.sources import open_source
-from sumo_net.discovery import read_inventory
+from sumo_net.inputs.reader import read_inventory
 
 
 @dataclass

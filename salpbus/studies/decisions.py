@@ -22,7 +22,7 @@ from optimizer.snapshot import Snapshot, StopAhead
 from salpbus.headways import served_calls
 from salpbus.options import RunOptions
 from salpbus.sources import open_source
-from sumo_net.discovery import read_inventory
+from sumo_net.inputs.reader import read_inventory
 from sumo_net.outputs import read_visits, request_outputs
 
 HORIZONS_S = (150.0, 600.0)

@@ -7,7 +7,7 @@ import pytest
 import salpbus
 from scenarios.folder import read_scenario, write_scenario
 from sumo_net import install
-from sumo_net.discovery import read_inventory
+from sumo_net.inputs.reader import read_inventory
 from tests import audit, tiny
 from tests.tiny import SIX
 

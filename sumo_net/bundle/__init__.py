@@ -1,0 +1,1 @@
+"""A self-contained copy of a user's configuration."""

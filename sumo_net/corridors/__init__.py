@@ -1,0 +1,1 @@
+"""Roads made up from the lines' shapes."""

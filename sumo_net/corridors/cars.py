@@ -1,0 +1,132 @@
+"""Cars, drawn so that every approach carries its volume.
+
+A car enters a link, and turns at each signal by the turning shares. Where fewer cars turn into a
+link than it should carry, more enter at its start; where more do, the surplus leave there.
+"""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from scenarios.draws import generator
+from scenarios.geometry import Floats
+from sumo_net.corridors.link_volumes import Volumes
+from sumo_net.corridors.roads import Link
+from sumo_net.params import CROSS_STREET_TYPE
+from sumo_net.service.periods import repeated
+from sumo_net.xmlio.writer import element
+
+CAR_TYPE = "car"
+SPEED_DEVIATION = 0.1
+# The roads open filled as by traffic at this speed, so that a few cycles warm them up.
+FILL_SPEED_MPS = 9.0
+# A car that leaves at a link's start does so this far in.
+LEAVE_M = 20
+# Cars are drawn for so long at a time, which bounds the memory that a day takes.
+BATCH_S = 900
+
+
+class _Routes:
+    """Draws routes, and defines each the first time that it is drawn."""
+
+    def __init__(self, links: Sequence[Link], volumes: Volumes, seed: int) -> None:
+        self._onward = {
+            link: (
+                [m.target for m in movements],
+                np.cumsum([m.car_share for m in movements]).tolist(),
+            )
+            for link, movements in volumes.onward.items()
+        }
+        self._random = random.Random(int(generator(seed, "turns").integers(2**63)))
+        self._ids: dict[tuple[tuple[Link, ...], int, bool], str] = {}
+        self.volume = {link: volumes.on(link) for link in links if link.end is not None}
+        inflow: dict[Link, Floats] = defaultdict(lambda: np.zeros(len(volumes.starts_s)))
+        for link, movements in volumes.onward.items():
+            for movement in movements:
+                inflow[movement.target] += self.volume[link] * movement.car_share
+        self.entering = {k: np.maximum(per_h - inflow[k], 0) for k, per_h in self.volume.items()}
+        self._staying = {
+            link: (per_h / np.maximum(inflow[link], 1e-9)).tolist()
+            for link, per_h in self.volume.items()
+        }
+
+    def car(self, link: Link, first_edge: int, period: int, attributes: str) -> Iterator[str]:
+        links, leaves_early = self._draw(link, period)
+        key = (links, first_edge, leaves_early)
+        if key not in self._ids:
+            self._ids[key] = f"way#{len(self._ids)}#"
+            edges = [edge.id for link in links for edge in link.edges]
+            last_edge = len(edges) - (len(links[-1].edges) - 1 if leaves_early else 0)
+            edge_ids = " ".join(edges[first_edge:last_edge])
+            yield element("route", {"id": self._ids[key], "edges": edge_ids})
+        kind = CROSS_STREET_TYPE if link.is_cross_street else CAR_TYPE
+        arrival = f' arrivalPos="{LEAVE_M}"' if leaves_early else ""
+        yield f'<vehicle {attributes} type="{kind}" route="{self._ids[key]}"{arrival}/>'
+
+    def _draw(self, link: Link, period: int) -> tuple[tuple[Link, ...], bool]:
+        links = [link]
+        while links[-1] in self._onward:
+            targets, shares = self._onward[links[-1]]
+            target = self._random.choices(targets, cum_weights=shares)[0]
+            has_gone_round = target in links
+            links.append(target)
+            if target.end is None:
+                break
+            if has_gone_round or self._random.random() >= self._staying[target][period]:
+                return tuple(links), True
+        return tuple(links), False
+
+
+def car_elements(
+    links: Sequence[Link], volumes: Volumes, begin_s: int, end_s: int, seed: int
+) -> Iterator[str]:
+    yield from car_types()
+    routes = _Routes(links, volumes, seed)
+    draws = generator(seed, "cars")
+    yield from _already_there(routes, volumes.period_at(begin_s), begin_s, draws)
+    sources, count = list(routes.entering), 0
+    entering_per_s = np.array(list(routes.entering.values())) / 3600
+    changes_s = map(math.ceil, repeated(volumes.starts_s, begin_s, end_s))
+    for from_s, to_s in pairwise(sorted({*range(begin_s, end_s, BATCH_S), *changes_s, end_s})):
+        period = volumes.period_at(from_s)
+        counts = draws.poisson(entering_per_s[:, period] * (to_s - from_s))
+        chosen = draws.permutation(np.repeat(np.arange(len(sources)), counts)).tolist()
+        times_s = np.sort(draws.integers(from_s, to_s, len(chosen))).tolist()
+        factors = speed_factors(draws, len(chosen))
+        for source, time_s, factor in zip(chosen, times_s, factors, strict=True):
+            count += 1
+            attributes = f'id="car#{count}" depart="{time_s}" speedFactor="{factor:.2f}"'
+            yield from routes.car(sources[source], 0, period, attributes)
+
+
+def car_types() -> Iterator[str]:
+    for kind in (CAR_TYPE, CROSS_STREET_TYPE):
+        yield element("vType", {"id": kind, "vClass": "passenger", "color": "200,200,200"})
+
+
+def _already_there(
+    routes: _Routes, period: int, begin_s: int, draws: np.random.Generator
+) -> Iterator[str]:
+    for link, per_h in routes.volume.items():
+        for index, edge in enumerate(link.edges):
+            if edge.has_left_lane:
+                continue
+            count = draws.poisson(per_h[period] / 3600 * edge.length_m / FILL_SPEED_MPS)
+            for number, factor in enumerate(speed_factors(draws, count)):
+                position_m = edge.length_m * (1 - (number + 0.5) / count)
+                attributes = (
+                    f'id="car#{edge.id}#{number}" depart="{begin_s}" departSpeed="0" '
+                    f'departPos="{position_m:.0f}" speedFactor="{factor:.2f}" '
+                    f'departLane="{edge.first_mixed + number % edge.mixed_lanes}"'
+                )
+                yield from routes.car(link, index, period, attributes)
+
+
+def speed_factors(draws: np.random.Generator, count: int) -> list[float]:
+    """Drawn here, for SUMO's own draws would depend on what else happens in the run."""
+    factors: list[float] = (1 + SPEED_DEVIATION * draws.standard_normal(count).clip(-2, 2)).tolist()
+    return factors

@@ -1,0 +1,175 @@
+"""Describing the roads to netconvert, which makes SUMO's network of them."""
+
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+from lxml import etree
+
+from scenarios.geometry import Floats
+from scenarios.model import BusLane, Scenario
+from scenarios.settings import Speed
+from sumo_net import install, params
+from sumo_net.corridors.connections import Connection, Wiring
+from sumo_net.corridors.junctions import Junction
+from sumo_net.corridors.roads import LANE_WIDTH_M, Edge, Link, Roads, node_id
+from sumo_net.corridors.signal_programs import SignalPlan
+from sumo_net.errors import SumoError
+from sumo_net.xmlio.reader import Element
+from sumo_net.xmlio.writer import element, param, shape_text, write_xml
+
+KMH = 1 / 3.6
+# Drivers who must give way see this far. At SUMO's 4.5 m each would all but stop, even alone.
+VISIBILITY_M = 60
+OPTIONS = (
+    "--no-turnarounds",
+    "--offset.disable-normalization",
+    "--junctions.corner-detail=3",
+    "--xml-validation=never",
+    "--no-warnings",
+)
+
+
+def write_network(
+    scenario: Scenario,
+    roads: Roads,
+    junctions: Sequence[Junction],
+    wiring: Wiring,
+    plans: Sequence[SignalPlan],
+    path: Path,
+    proj4: str,
+) -> None:
+    links = [*roads.links, *(link for junction in junctions for link in junction.cross_streets)]
+    with_cars = {m.source for junction in junctions for m in junction.movements if m.car_share}
+    speed = scenario.settings.speed
+    edges = (_edge(e, link, speed, link in with_cars) for link in links for e in link.edges)
+    with tempfile.TemporaryDirectory(prefix="salpbus-") as name:
+        folder = Path(name)
+        write_xml(folder / "node.xml", "nodes", _nodes(roads, links, junctions, plans))
+        write_xml(folder / "edge.xml", "edges", edges)
+        write_xml(folder / "connection.xml", "connections", _connections(links, wiring))
+        write_xml(folder / "tllogic.xml", "tlLogics", _signals(plans, wiring))
+        inputs = [
+            f"--{kind}-files={kind}.xml" for kind in ("node", "edge", "connection", "tllogic")
+        ]
+        command = [str(install.binary("netconvert")), *inputs, "--output-file=net.xml", *OPTIONS]
+        done = subprocess.run(
+            command, cwd=folder, env=install.environment(), capture_output=True, check=False
+        )
+        if done.returncode:
+            install.check_libraries()
+            raise SumoError(f"netconvert failed: {done.stderr.decode('utf-8', 'replace').strip()}")
+        # netconvert's opening comment is left out: it holds the time of day.
+        network = etree.parse(folder / "net.xml").getroot()
+    for location in network.iterchildren("location"):
+        location.set("projParameter", proj4)
+    _even_out_right_of_way(network)
+    path.write_bytes(etree.tostring(network, encoding="UTF-8", xml_declaration=True))
+
+
+def _even_out_right_of_way(network: Element) -> None:
+    """Where the cars of one lane give way to buses, mark the lanes beside it as minor too.
+
+    SUMO's drivers shun a lane that will have to give way, and would all queue in the other one.
+    A minor link that crosses nobody holds nobody up.
+    """
+    by_car = [c for c in network.iterchildren("connection") if c.get("via") and not c.get("allow")]
+    giving_way = {(c.get("from"), c.get("to")) for c in by_car if c.get("state") == "m"}
+    for connection in by_car:
+        if (connection.get("from"), connection.get("to")) in giving_way:
+            connection.set("state", "m")
+
+
+def guidance_range_mps(lane: BusLane, speed: Speed) -> tuple[float, float]:
+    highest_kmh = lane.max_kmh or max(speed.max_kmh, lane.min_kmh or 0)
+    return min(lane.min_kmh or speed.min_kmh, highest_kmh) * KMH, highest_kmh * KMH
+
+
+def _nodes(
+    roads: Roads, links: Sequence[Link], junctions: Sequence[Junction], plans: Sequence[SignalPlan]
+) -> Iterator[str]:
+    signal_ids = {plan.junction.place: plan.id for plan in plans}
+    for junction in junctions:
+        signal_id = signal_ids.get(junction.place)
+        kind = "priority" if signal_id is None else "traffic_light"
+        attributes = {"type": kind, "tl": signal_id, "rightOfWay": "edgePriority"}
+        yield _node(node_id(junction.place), roads.places.points[junction.place], attributes)
+    for link in links:
+        for edge in link.edges[1:]:
+            yield _node(edge.from_node, edge.shape[0], {"type": "priority"})
+        if link.start is None:
+            yield _node(link.edges[0].from_node, link.shape[0], {})
+        if link.end is None:
+            yield _node(link.edges[-1].to_node, link.shape[-1], {})
+
+
+def _node(name: str, point: Floats, attributes: Mapping[str, object]) -> str:
+    return element("node", {"id": name, "x": point[0], "y": point[1], **attributes})
+
+
+def _edge(edge: Edge, link: Link, speed: Speed, has_priority: bool) -> str:
+    lanes = []
+    if edge.bus_lane:
+        lowest_mps, highest_mps = guidance_range_mps(edge.bus_lane, speed)
+        allowed = "passenger bus" if edge.bus_lane.hours_s else "bus"
+        stated = [param(params.MIN_SPEED, lowest_mps), param(params.MAX_SPEED, highest_mps)]
+        lanes.append(element("lane", {"index": 0, "allow": allowed, "speed": highest_mps}, stated))
+    attributes = {
+        "id": edge.id,
+        "from": edge.from_node,
+        "to": edge.to_node,
+        "priority": 2 if has_priority else 1,
+        "numLanes": edge.lane_count,
+        "speed": speed.mixed_limit_kmh * KMH,
+        # Buses keep to their lane because the lanes beside it are closed to them.
+        "allow": "passenger" if edge.bus_lane else "passenger bus",
+        "length": edge.length_m,
+        "shape": shape_text(_left_border(edge)),
+    }
+    return element("edge", attributes, lanes)
+
+
+def _left_border(edge: Edge) -> Floats:
+    """The two directions leave a median one lane wide, which a left-turn lane takes up."""
+    shape: Floats = shapely.get_coordinates(shapely.LineString(edge.shape).simplify(1.0))
+    headings = np.gradient(shape, axis=0)
+    headings /= np.maximum(np.linalg.norm(headings, axis=1, keepdims=True), 1e-9)
+    rightwards = np.stack([headings[:, 1], -headings[:, 0]], axis=1)
+    border: Floats = shape + rightwards * LANE_WIDTH_M * (-0.5 if edge.has_left_lane else 0.5)
+    return border
+
+
+def _connections(links: Sequence[Link], wiring: Wiring) -> Iterator[str]:
+    found = [*wiring.along, *(link.connection for j in wiring.across.values() for link in j)]
+    for connection in found:
+        attributes = {
+            "allow": "bus" if connection.is_for_buses else None,
+            "pass": "true" if connection.goes_first else None,
+            "visibility": VISIBILITY_M,
+        }
+        yield element("connection", _ends(connection) | attributes)
+    connected = {connection.source for connection in found}
+    for link in links:
+        if link.edges[-1] not in connected:
+            yield element("connection", {"from": link.edges[-1].id})
+
+
+def _signals(plans: Sequence[SignalPlan], wiring: Wiring) -> Iterator[str]:
+    for plan in plans:
+        yield plan.first_program
+        for index, link in enumerate(wiring.across[plan.junction.place]):
+            yield element(
+                "connection", _ends(link.connection) | {"tl": plan.id, "linkIndex": index}
+            )
+
+
+def _ends(connection: Connection) -> dict[str, object]:
+    return {
+        "from": connection.source.id,
+        "to": connection.target.id,
+        "fromLane": connection.from_lane,
+        "toLane": connection.to_lane,
+    }

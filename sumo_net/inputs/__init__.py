@@ -1,0 +1,1 @@
+"""From any SUMO configuration to an Inventory."""

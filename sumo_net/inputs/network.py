@@ -1,0 +1,180 @@
+"""A .net.xml, as far as buses need it: lanes, the links between them, and signals."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import pairwise
+from math import dist
+from pathlib import Path
+from typing import NamedTuple
+
+from scenarios.errors import InputError
+from sumo_net.inputs.param_reader import Annotations
+from sumo_net.inventory import Point
+from sumo_net.xmlio.reader import Element, elements, fault, number, text
+
+_DEFAULT_WIDTH_M = 3.2
+
+
+class Lane(NamedTuple):
+    """The shape stays text until it is asked for: most lanes of a city never see a bus."""
+
+    id: str
+    edge_id: str
+    position: int
+    length_m: float
+    speed_mps: float
+    width_m: float
+    allow: str | None
+    disallow: str | None
+    shape_text: str
+    annotations: Annotations | None
+
+    def admits(self, vehicle_class: str) -> bool:
+        return admits(self.allow, self.disallow, vehicle_class)
+
+    @property
+    def shape(self) -> tuple[Point, ...]:
+        try:
+            corners = [corner.split(",") for corner in self.shape_text.split()]
+            return tuple((float(x), float(y)) for x, y, *_ in corners)
+        except ValueError:
+            raise InputError(f'The network\'s lane "{self.id}" has a broken shape') from None
+
+    def point_at(self, along_m: float) -> Point:
+        """A lane's length may differ from that of its shape, which is then stretched."""
+        shape = self.shape
+        left_m = along_m / self.length_m * sum(dist(a, b) for a, b in pairwise(shape))
+        for a, b in pairwise(shape):
+            if 0 < dist(a, b) >= left_m:
+                share = left_m / dist(a, b)
+                return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
+            left_m -= dist(a, b)
+        return shape[-1]
+
+
+class Link(NamedTuple):
+    """A connection, from one lane to a lane of the next edge."""
+
+    from_position: int
+    to_edge_id: str
+    to_position: int
+    via_lane_id: str | None
+    signal_id: str | None
+    link_index: int
+    is_minor: bool
+    # SUMO's letter: s for straight on, l and r for turns, L and R for slight ones, t for a U-turn.
+    direction: str
+
+
+@dataclass
+class Network:
+    """Edges and lanes include those inside junctions. Links are keyed by the edge they leave."""
+
+    edges: dict[str, list[Lane]] = field(default_factory=dict)
+    lanes: dict[str, Lane] = field(default_factory=dict)
+    links: dict[str, list[Link]] = field(default_factory=lambda: defaultdict(list))
+    programs: list[Element] = field(default_factory=list)
+    # For each signal, the lanes that end at its stop lines.
+    approaches: dict[str, list[Lane]] = field(default_factory=lambda: defaultdict(list))
+    location: Element | None = None
+
+    def open_links(self, edge_id: str, vehicle_class: str) -> list[Link]:
+        """The links by which a class of vehicle may leave an edge for another."""
+        lanes = self.edges[edge_id]
+        return [
+            link
+            for link in self.links.get(edge_id, ())
+            if not link.to_edge_id.startswith(":")
+            and lanes[link.from_position].admits(vehicle_class)
+            and self.target(link).admits(vehicle_class)
+            and all(lane.admits(vehicle_class) for lane in self.inside(link))
+        ]
+
+    def target(self, link: Link) -> Lane:
+        return self.edges[link.to_edge_id][link.to_position]
+
+    def inside(self, link: Link) -> list[Lane]:
+        """The lanes by which a link crosses its junction."""
+        lanes: list[Lane] = []
+        via = link.via_lane_id
+        while via in self.lanes and self.lanes[via] not in lanes:
+            lane = self.lanes[via]
+            lanes.append(lane)
+            onward = self.links.get(lane.edge_id, ())
+            via = next((on.via_lane_id for on in onward if on.from_position == lane.position), None)
+        return lanes
+
+
+def read_network(paths: list[Path]) -> Network:
+    network = Network()
+    for path in paths:
+        for element in elements(path, "edge", "connection", "tlLogic", "location"):
+            if element.tag == "connection":
+                _add_link(network, element)
+            elif element.tag == "edge":
+                _add_edge(network, element)
+            elif element.tag == "location":
+                network.location = element
+            else:
+                network.programs.append(element)
+    if not network.lanes:
+        raise InputError(f"{paths[0].name}: has no lanes. Is it a network that netconvert made?")
+    return network
+
+
+@cache
+def admits(allow: str | None, disallow: str | None, vehicle_class: str) -> bool:
+    """What a pair of allow and disallow attributes means for one class."""
+    if vehicle_class == "ignoring":
+        return True
+    if allow:
+        return not {vehicle_class, "all"}.isdisjoint(allow.split())
+    return {vehicle_class, "all"}.isdisjoint((disallow or "").split())
+
+
+def _add_edge(network: Network, edge: Element) -> None:
+    if edge.get("function") in ("crossing", "walkingarea"):
+        return
+    edge_id = text(edge, "id")
+    lanes = network.edges[edge_id] = [
+        Lane(
+            text(lane, "id"),
+            edge_id,
+            position,
+            max(number(lane, "length"), 0.01),
+            max(number(lane, "speed"), 0.01),
+            number(lane, "width", _DEFAULT_WIDTH_M),
+            lane.get("allow"),
+            lane.get("disallow"),
+            text(lane, "shape"),
+            Annotations(lane) if len(lane) else None,
+        )
+        for position, lane in enumerate(edge.iterchildren("lane"))
+    ]
+    for lane in lanes:
+        network.lanes[lane.id] = lane
+
+
+def _add_link(network: Network, connection: Element) -> None:
+    get = connection.get
+    from_id, to_id = get("from", ""), get("to", "")
+    if from_id not in network.edges or to_id not in network.edges:
+        return
+    try:
+        link = Link(
+            int(get("fromLane", "")),
+            to_id,
+            int(get("toLane", "")),
+            get("via"),
+            get("tl"),
+            int(get("linkIndex", "-1")),
+            get("state") in ("m", "=", "s", "w"),
+            get("dir", "s"),
+        )
+        lane, _ = network.edges[from_id][link.from_position], network.edges[to_id][link.to_position]
+    except (ValueError, IndexError):
+        raise fault(connection, "joins lanes that do not exist") from None
+    network.links[from_id].append(link)
+    if link.signal_id:
+        network.approaches[link.signal_id].append(lane)

@@ -1,0 +1,1 @@
+"""Buses, stops and passengers, on any roads."""

@@ -1,0 +1,160 @@
+"""The buses: their type, their routes and each departure with its timetable."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from scenarios.draws import correlated_normals, generator
+from scenarios.geometry import Floats
+from scenarios.model import Pattern, RunningSpeed, Scenario, Trip
+from scenarios.settings import Settings
+from sumo_net import params
+from sumo_net.corridors.netconvert import KMH
+from sumo_net.corridors.nodes import pattern_key
+from sumo_net.service.periods import seconds_outside
+from sumo_net.service.stops import BUS_GAP_M, Way, Ways
+from sumo_net.xmlio.writer import element, param, sumo_id
+
+BUS_TYPE = "salpbus#bus"
+# Departures and section speeds deviate by no more than this many standard deviations.
+FURTHEST_DEVIATION = 3.0
+# Of a trip's luck with the traffic, this much carries over from one section to the next.
+SECTION_CORRELATION = 0.5
+# The most that making up time changes the logarithm of a speed.
+FURTHEST_URGE = 0.6
+
+
+class Sections:
+    """The running speeds between each pair of stops."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._lanes = scenario.bus_lanes
+        self._rows: dict[tuple[str, str, str], list[RunningSpeed]] = defaultdict(list)
+        for row in scenario.running_speeds:
+            self._rows[row.line_id, row.from_stop_id, row.to_stop_id].append(row)
+
+    def mixed_m(self, pattern: Pattern) -> Floats:
+        """The length of each section, less the line's own bus lanes."""
+        stops_m = np.array(pattern.stop_along_m)
+        lanes = (lane for lane in self._lanes if lane.line_id == pattern.line_id)
+        mixed_m: Floats = stops_m - sum(stops_m.clip(lane.from_m, lane.to_m) for lane in lanes)
+        return np.diff(mixed_m)
+
+    def of(self, pattern: Pattern) -> list[list[RunningSpeed]]:
+        return [self._rows.get((pattern.line_id, *pair), []) for pair in pairwise(pattern.stop_ids)]
+
+
+def departure_s(trip: Trip, settings: Settings, seed: int) -> int:
+    deviation = generator(seed, "dispatch", trip.id).standard_normal()
+    deviation = min(max(deviation, -FURTHEST_DEVIATION), FURTHEST_DEVIATION)
+    spread_s = settings.dispatch_of(trip.pattern.line_id).spread_s
+    return max(round(trip.departures_s[0] + spread_s * deviation), 0)
+
+
+def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: int) -> Iterator[str]:
+    yield _bus_type(scenario.settings)
+    used = dict.fromkeys(pattern_key(trip.pattern) for trip in trips)
+    route_ids = {key: "#".join(map(sumo_id, key)) for key in used}
+    for key, route_id in route_ids.items():
+        yield element("route", {"id": route_id, "edges": " ".join(ways[key].edge_ids)})
+    sections = Sections(scenario)
+    departures = [(departure_s(trip, scenario.settings, seed), trip) for trip in trips]
+    for depart_s, trip in sorted(departures, key=lambda departure: departure[0]):
+        way = ways[pattern_key(trip.pattern)]
+        recovery = scenario.settings.dispatch_of(trip.pattern.line_id).recovery
+        attributes = {
+            "id": sumo_id(trip.id),
+            "type": BUS_TYPE,
+            "route": route_ids[pattern_key(trip.pattern)],
+            "line": sumo_id(trip.pattern.line_id),
+            "depart": depart_s,
+            "departLane": way.kerbs[0].lane_index,
+            "departPos": "stop",
+            "departSpeed": 0,
+            "arrivalPos": way.kerbs[-1].end_m,
+        }
+        children = [
+            *_calls(trip, way),
+            param(params.TRIP_ID, trip.id),
+            param(params.SCHEDULED_DEPARTURE, float(trip.departures_s[0])),
+            *_section_speeds(trip, sections, seed, depart_s, recovery),
+        ]
+        yield element("vehicle", attributes, children)
+
+
+def _bus_type(settings: Settings) -> str:
+    attributes = {
+        "id": BUS_TYPE,
+        "vClass": "bus",
+        "length": settings.vehicle.length_m,
+        "minGap": BUS_GAP_M,
+        "accel": settings.vehicle.acceleration_mps2,
+        "decel": settings.vehicle.deceleration_mps2,
+        "maxSpeed": 130 * KMH,
+        "sigma": 0,
+        "speedFactor": settings.speed.unguided_kmh / settings.speed.max_kmh,
+        "speedDev": 0,
+        "personCapacity": settings.vehicle.capacity,
+        "boardingDuration": settings.dwell.per_passenger_s,
+        # A bus leaves the kerb only to pass one that has halted, and cars let it pull in or cross.
+        "lcSpeedGain": 0,
+        "lcCooperative": 0,
+        "lcCooperativeSpeed": 1,
+        "lcAssertive": 2,
+        "impatience": 1,
+        "color": "255,200,0",
+    }
+    dwell = [
+        param(params.DWELL_PER_PASSENGER, settings.dwell.per_passenger_s),
+        param(params.DWELL_FIXED, settings.dwell.fixed_s),
+    ]
+    return element("vType", attributes, dwell)
+
+
+def _calls(trip: Trip, way: Way) -> Iterator[str]:
+    times_s = (trip.departures_s[0], *trip.arrivals_s[1:])
+    for kerb, time_s in zip(way.kerbs, times_s, strict=True):
+        yield element("stop", {"busStop": kerb.id, "arrival": float(time_s), "duration": 1})
+
+
+def _section_speeds(
+    trip: Trip, sections: Sections, seed: int, depart_s: int, recovery: float
+) -> Iterator[str]:
+    """Lognormal about the speed of the period in which the timetable begins each section."""
+    choices = sections.of(trip.pattern)
+    if not any(choices):
+        return
+    random = generator(seed, "running", trip.id)
+    luck = correlated_normals(random, len(choices), SECTION_CORRELATION)
+    luck = np.clip(luck, -FURTHEST_DEVIATION, FURTHEST_DEVIATION)
+    usual, drawn = np.zeros((2, len(choices) + 1))
+    for index, rows in enumerate(choices):
+        if rows:
+            time_s = trip.departures_s[index]
+            row = min(rows, key=lambda row: seconds_outside(row.start_s, row.end_s, time_s))
+            sigma = math.sqrt(math.log1p(row.spread**2))
+            usual[index + 1] = row.speed_kmh * KMH
+            drawn[index + 1] = usual[index + 1] * math.exp(sigma * luck[index] - sigma**2 / 2)
+    if recovery:
+        late_s = depart_s - trip.departures_s[0]
+        _make_up_time(drawn[1:], usual[1:], sections.mixed_m(trip.pattern), late_s, recovery)
+    for key, speeds in ((params.SECTION_SPEEDS, drawn), (params.USUAL_SECTION_SPEEDS, usual)):
+        yield param(key, " ".join(f"{speed:.4g}" for speed in speeds))
+
+
+def _make_up_time(
+    drawn_mps: Floats, usual_mps: Floats, mixed_m: Floats, late_s: float, recovery: float
+) -> None:
+    """A driver who is late by the luck drawn so far drives faster, and an early one slower.
+
+    It is all drawn ahead, so that it is the same under every controller.
+    """
+    sections = np.flatnonzero(usual_mps)
+    whole_s = max((mixed_m[sections] / usual_mps[sections]).sum(), 1.0)
+    for section in sections:
+        urge = -math.log1p(-recovery) * late_s / whole_s
+        drawn_mps[section] *= math.exp(min(max(urge, -FURTHEST_URGE), FURTHEST_URGE))
+        late_s += mixed_m[section] * (1 / drawn_mps[section] - 1 / usual_mps[section])

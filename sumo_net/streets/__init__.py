@@ -1,0 +1,1 @@
+"""Lines laid on a real network."""

@@ -1,0 +1,173 @@
+"""Fits a scenario to a user's own network, and says what does not fit."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from scenarios.errors import InputError, listing
+from scenarios.geometry import Floats, distances_along, point_at
+from scenarios.model import Line, Pattern, Scenario, Trip
+from sumo_net.corridors.nodes import PatternKey, pattern_key
+from sumo_net.streets.graph import Roadmap
+from sumo_net.streets.map_match import STOP_REACH_M, Snapped, snap
+
+# A way between two stops is reported when it is longer than the feed's by both of these.
+DETOUR_M = 300.0
+DETOUR_FACTOR = 1.5
+# Where the feed has only straight lines, any real road is longer.
+STRAIGHT_DETOUR_FACTOR = 3.0
+_NAMES_SHOWN = 12
+
+
+def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[str]]:
+    """The scenario as far as it lies on the network, and a sentence on each thing that does not.
+
+    Its shapes become the ways that were found, so each build finds the same ways again.
+    """
+    roadmap = Roadmap(network)
+    matched: dict[PatternKey, tuple[Pattern, tuple[int, ...]]] = {}
+    lines, reports = [], []
+    trip_counts = Counter(pattern_key(trip.pattern) for trip in scenario.trips)
+    for line in scenario.lines:
+        patterns = []
+        for pattern in line.patterns:
+            key, snapped = pattern_key(pattern), snap(roadmap, pattern, scenario.stops)
+            label = _label(scenario, line, pattern)
+            if len(snapped.kept) < 2:
+                reports.append(
+                    f"{label} is left out with its {trip_counts[key]} trips: no two of its stops "
+                    "are joined by roads of the network that are open to buses."
+                )
+                continue
+            patterns.append(_laid(roadmap, pattern, snapped))
+            matched[key] = patterns[-1], snapped.kept
+            faults = [
+                *_lost_stops(scenario, roadmap, pattern, snapped),
+                *_detours(scenario, pattern, patterns[-1], snapped),
+            ]
+            reports += [f"{label}: {text}" for text in faults]
+        if patterns:
+            lines.append(replace(line, patterns=tuple(patterns)))
+    trips = [
+        _cut(t, *matched[key]) for t in scenario.trips if (key := pattern_key(t.pattern)) in matched
+    ]
+    if not trips:
+        raise InputError(_nothing_matches(scenario, roadmap, network))
+    return _on_network(scenario, lines, trips, network), reports
+
+
+def _on_network(scenario: Scenario, lines: list[Line], trips: list[Trip], path: Path) -> Scenario:
+    patterns = [pattern for line in lines for pattern in line.patterns]
+    calls = {(pattern.line_id, stop_id) for pattern in patterns for stop_id in pattern.stop_ids}
+    sections = {(p.line_id, *pair) for p in patterns for pair in pairwise(p.stop_ids)}
+    served = {stop_id for _, stop_id in calls}
+    with path.open("rb") as file:
+        name = "network.net.xml" + (".gz" if file.read(2) == b"\x1f\x8b" else "")
+    sources = scenario.settings.sources | {
+        "roads": f"roads, bus lanes and signal timings are those of the network {path.name}"
+    }
+    return replace(
+        scenario,
+        settings=scenario.settings.model_copy(update={"network": name, "sources": sources}),
+        network_file=path,
+        stops={stop_id: stop for stop_id, stop in scenario.stops.items() if stop_id in served},
+        lines=tuple(lines),
+        trips=tuple(sorted(trips, key=lambda trip: trip.departures_s[0])),
+        signals=(),
+        programs=(),
+        bus_lanes=(),
+        demand=tuple(row for row in scenario.demand if (row.line_id, row.stop_id) in calls),
+        car_volumes=tuple(row for row in scenario.car_volumes if row.signal_id is None),
+        running_speeds=tuple(
+            row
+            for row in scenario.running_speeds
+            if (row.line_id, row.from_stop_id, row.to_stop_id) in sections
+        ),
+    )
+
+
+def _laid(roadmap: Roadmap, pattern: Pattern, snapped: Snapped) -> Pattern:
+    """The pattern with its kept stops, along the lanes from the first to the last."""
+    lanes = [roadmap.lanes[road] for road in snapped.roads]
+    shape: Floats = np.array([point for lane in lanes for point in lane.shape])
+    corners_m = distances_along(shape)
+    firsts = np.cumsum([0, *(len(lane.shape) for lane in lanes)])
+    stops_m = np.maximum.accumulate(
+        [
+            np.interp(
+                spot.along_m, [0, lanes[leg].length_m], corners_m[firsts[leg : leg + 2] - [0, 1]]
+            )
+            for leg, spot in zip(snapped.legs, snapped.spots, strict=True)
+        ]
+    )
+    between_m = corners_m[(stops_m[0] < corners_m) & (corners_m < stops_m[-1])]
+    points = point_at(shape, np.unique([*stops_m, *between_m, stops_m[0] + 0.5]))
+    return replace(
+        pattern,
+        stop_ids=tuple(pattern.stop_ids[index] for index in snapped.kept),
+        shape=tuple((lon, lat) for lon, lat in roadmap.to_lon_lat(points).tolist()),
+        stop_along_m=tuple((stops_m - stops_m[0]).tolist()),
+    )
+
+
+def _cut(trip: Trip, pattern: Pattern, kept: tuple[int, ...]) -> Trip:
+    arrivals_s = tuple(trip.arrivals_s[index] for index in kept)
+    return Trip(trip.id, pattern, arrivals_s, tuple(trip.departures_s[index] for index in kept))
+
+
+def _label(scenario: Scenario, line: Line, pattern: Pattern) -> str:
+    if len(line.patterns) == 1:
+        return f"Line {line.id}"
+    first, last = (scenario.stops[pattern.stop_ids[index]].name for index in (0, -1))
+    return f"Line {line.id} from {first} to {last}"
+
+
+def _lost_stops(
+    scenario: Scenario, roadmap: Roadmap, pattern: Pattern, snapped: Snapped
+) -> Iterator[str]:
+    far: list[str] = []
+    cut_off: list[str] = []
+    for index, stop_id in enumerate(pattern.stop_ids):
+        if index not in snapped.kept:
+            stop = scenario.stops[stop_id]
+            away_m = roadmap.distance_m(roadmap.to_metres((stop.lon, stop.lat)))
+            (far if away_m > STOP_REACH_M else cut_off).append(f"{stop.name} ({stop.id})")
+    for names, cause in (
+        (far, f"over {STOP_REACH_M:.0f} m from any road open to buses"),
+        (cut_off, "out of the bus's reach, or only reached by a long detour"),
+    ):
+        if names:
+            yield (
+                f"{len(names)} of {len(pattern.stop_ids)} stops left out as {cause}: "
+                f"{listing(names, _NAMES_SHOWN)}."
+            )
+
+
+def _detours(scenario: Scenario, feed: Pattern, laid: Pattern, snapped: Snapped) -> Iterator[str]:
+    is_drawn = len(feed.shape) > len(feed.stop_ids)
+    factor = DETOUR_FACTOR if is_drawn else STRAIGHT_DETOUR_FACTOR
+    feed_m = np.diff([feed.stop_along_m[index] for index in snapped.kept])
+    names = [scenario.stops[stop_id].name for stop_id in laid.stop_ids]
+    for pair, ought_m, is_m in zip(
+        pairwise(names), feed_m, np.diff(laid.stop_along_m), strict=True
+    ):
+        too_long = is_m > factor * ought_m
+        if abs(is_m - ought_m) > DETOUR_M and (too_long or ought_m > factor * is_m):
+            yield (
+                f"the way from {pair[0]} to {pair[1]} is {is_m:,.0f} m on the network and "
+                f"{ought_m:,.0f} m in the feed. A road or turn may be missing or closed to buses."
+            )
+
+
+def _nothing_matches(scenario: Scenario, roadmap: Roadmap, network: Path) -> str:
+    points = roadmap.to_metres([(stop.lon, stop.lat) for stop in scenario.stops.values()])
+    nearest_m = min(map(roadmap.distance_m, points))
+    return (
+        f"{network.name}: none of these routes can be driven on it. The nearest of their stops is "
+        f"{nearest_m:,.0f} m from a road open to buses. Is it the right area, and the right "
+        "--datum? Leave out --net to have corridors built."
+    )

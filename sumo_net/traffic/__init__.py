@@ -1,0 +1,1 @@
+"""Car types, volumes and congestion, on any roads."""
