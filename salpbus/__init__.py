@@ -10,7 +10,7 @@ Each name is imported when it is first used, so that importing salpbus costs not
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from salpbus.shadowing import refuse_shadows
+from salpbus.name_clashes import refuse_shadows
 
 if TYPE_CHECKING:
     from optimizer.plan import Controller as Controller
@@ -29,20 +29,20 @@ if TYPE_CHECKING:
     from optimizer.snapshot import StopAhead as StopAhead
     from optimizer.snapshot import Vehicle as Vehicle
     from optimizer.snapshot import Window as Window
-    from salpbus.calibrating import calibrate as calibrate
-    from salpbus.comparing import compare as compare
-    from salpbus.demonstration import demo as demo
-    from salpbus.feeds import import_gtfs as import_gtfs
-    from salpbus.feeds import list_scenarios as list_scenarios
-    from salpbus.reporting import load as load
-    from salpbus.reporting import report as report
-    from salpbus.results import BatchResult as BatchResult
-    from salpbus.results import CalibrationResult as CalibrationResult
-    from salpbus.results import DemoResult as DemoResult
-    from salpbus.results import ImportResult as ImportResult
-    from salpbus.results import RunResult as RunResult
-    from salpbus.running import build as build
-    from salpbus.running import run as run
+    from salpbus.api.calibrate import calibrate as calibrate
+    from salpbus.api.compare import compare as compare
+    from salpbus.api.demo import demo as demo
+    from salpbus.api.feeds import import_gtfs as import_gtfs
+    from salpbus.api.feeds import list_scenarios as list_scenarios
+    from salpbus.api.load import load as load
+    from salpbus.api.load import report as report
+    from salpbus.api.results import BatchResult as BatchResult
+    from salpbus.api.results import CalibrationResult as CalibrationResult
+    from salpbus.api.results import DemoResult as DemoResult
+    from salpbus.api.results import ImportResult as ImportResult
+    from salpbus.api.results import RunResult as RunResult
+    from salpbus.api.run import build as build
+    from salpbus.api.run import run as run
     from scenarios.errors import InputError as InputError
     from sumo_net.errors import SumoError as SumoError
 
@@ -63,19 +63,19 @@ _EXPORTS = {
         "Vehicle",
         "Window",
     ),
-    "salpbus.calibrating": ("calibrate",),
-    "salpbus.comparing": ("compare",),
-    "salpbus.demonstration": ("demo",),
-    "salpbus.feeds": ("import_gtfs", "list_scenarios"),
-    "salpbus.reporting": ("load", "report"),
-    "salpbus.results": (
+    "salpbus.api.calibrate": ("calibrate",),
+    "salpbus.api.compare": ("compare",),
+    "salpbus.api.demo": ("demo",),
+    "salpbus.api.feeds": ("import_gtfs", "list_scenarios"),
+    "salpbus.api.load": ("load", "report"),
+    "salpbus.api.results": (
         "BatchResult",
         "CalibrationResult",
         "DemoResult",
         "ImportResult",
         "RunResult",
     ),
-    "salpbus.running": ("build", "run"),
+    "salpbus.api.run": ("build", "run"),
     "scenarios.errors": ("InputError",),
     "sumo_net.errors": ("SumoError",),
 }

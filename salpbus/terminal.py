@@ -7,8 +7,8 @@ from rich import box
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
-from salpbus.results import BatchResult, CalibrationResult, RunResult
-from salpbus.wording import NO_CARS, assumed, metric_table, what_changed
+from salpbus.api.results import BatchResult, CalibrationResult, RunResult
+from salpbus.reports.text import NO_CARS, assumed, metric_table, what_changed
 
 
 def say(text: str = "", *, style: str | None = None, stderr: bool = False) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from salpbus.calibration.reading import read_observations
+from salpbus.calibration.observations import read_observations
 from salpbus.calibration.sample import allowing_blanks
 from scenarios.errors import InputError
 from scenarios.folder import read_scenario

@@ -1,1 +1,1 @@
-"""Many runs on a Dask cluster: planning, storing, resuming and comparing them."""
+"""Plans, stores and compares many runs."""

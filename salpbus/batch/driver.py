@@ -6,19 +6,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from salpbus.batch.controllers import pack_controller
-from salpbus.batch.orders import Failed, Order
-from salpbus.batch.parcels import Parcel, code_versions, pack_source
+from salpbus.api.results import BatchResult
 from salpbus.batch.plan import Batch, Case, Run, digest
 from salpbus.batch.store import Store
-from salpbus.caveats import assumed_tables
-from salpbus.controllers import load_controller
-from salpbus.files import DamagedError, read_json
-from salpbus.folders import claimed, safe_name
+from salpbus.cluster.archives import Parcel, code_versions, pack_source
+from salpbus.cluster.messages import Failed, Order
+from salpbus.cluster.user_code import pack_controller
 from salpbus.options import MAX_SEED, RunOptions, check_range
 from salpbus.progress import Status, display
-from salpbus.results import BatchResult
-from salpbus.sources import Source
+from salpbus.simulation.caveats import assumed_tables
+from salpbus.simulation.controllers import load_controller
+from salpbus.simulation.sources import Source
+from salpbus.storage.files import DamagedError, read_json
+from salpbus.storage.folders import claimed, safe_name
 from scenarios.errors import InputError
 from sumo_net.install import check_libraries
 
@@ -168,7 +168,7 @@ def _work(
     scheduler: str | None,
     show: Callable[[Status], None],
 ) -> None:
-    from salpbus.batch.cluster import answers, connected
+    from salpbus.cluster.client import answers, connected
 
     ended = failed = bad_inputs = 0
     notes: list[str] = []

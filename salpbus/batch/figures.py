@@ -8,8 +8,8 @@ from salpbus.batch.analysis import Analysis, Curve
 from salpbus.batch.plan import Case
 from salpbus.batch.statistics import Estimate
 from salpbus.options import BASELINE
-from salpbus.pages import GREY, PALETTE, plain
-from salpbus.wording import METRICS
+from salpbus.reports.pages import GREY, PALETTE, plain
+from salpbus.reports.text import METRICS
 
 Figure = dict[str, Any]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from salpbus.batch.analysis import Analysis
 from salpbus.batch.statistics import BETTER, WORSE, Comparison
 from salpbus.options import BASELINE
-from salpbus.wording import METRICS, percent
+from salpbus.reports.text import METRICS, percent
 
 # Beyond this many, a controller's cases are summed up rather than told one by one.
 MAX_TOLD = 6

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from salpbus.files import read_json, write_json
-from salpbus.folders import safe_name
+from salpbus.storage.files import read_json, write_json
+from salpbus.storage.folders import safe_name
 from scenarios.errors import InputError
 
 

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from salpbus.api.results import BatchResult
 from salpbus.batch import figures
 from salpbus.batch.analysis import Analysis, analyse
 from salpbus.batch.findings import findings
 from salpbus.batch.plan import Batch, Case
 from salpbus.batch.statistics import Comparison
-from salpbus.batch.stops import PERIODS
 from salpbus.batch.store import Store
 from salpbus.batch.tables import write_tables
-from salpbus.pages import write_page
-from salpbus.results import BatchResult
-from salpbus.wording import METRICS, NO_CARS, assumed, percent
+from salpbus.metrics.stops import PERIODS
+from salpbus.reports.pages import write_page
+from salpbus.reports.text import METRICS, NO_CARS, assumed, percent
 
 MAX_LINE_FIGURES = 12
 _HEADLINE = (

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from salpbus.batch.orders import Answer, Failed
-from salpbus.batch.parcels import unpack
 from salpbus.batch.plan import Batch, Run
-from salpbus.files import read_json, write_json
+from salpbus.cluster.archives import unpack
+from salpbus.cluster.messages import Answer, Failed
+from salpbus.storage.files import read_json, write_json
 from scenarios.errors import InputError
 
 _SECTIONS = {"metrics": dict, "warnings": list, "stop_deviations": list}

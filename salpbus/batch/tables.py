@@ -6,8 +6,8 @@ from pathlib import Path
 from salpbus.batch.analysis import Analysis
 from salpbus.batch.plan import Run
 from salpbus.batch.statistics import BETTER, SAME, WORSE, Estimate
-from salpbus.files import replacing
-from salpbus.wording import METRICS
+from salpbus.reports.text import METRICS
+from salpbus.storage.files import replacing
 from scenarios.tables import write_table
 
 _VERDICTS = {BETTER: "better", SAME: "undecided", WORSE: "worse"}

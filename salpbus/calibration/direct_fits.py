@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
+from salpbus.calibration.hourly_means import HOUR_S, hours_covered, smooth, surprises
 from salpbus.calibration.sample import Frame, Sample
-from salpbus.calibration.smoothing import HOUR_S, hours_covered, smooth, surprises
 from scenarios.clock import format_clock
 from scenarios.geometry import Floats
 from scenarios.model import Demand, Scenario

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from salpbus.calibration.checks import Json
-from salpbus.files import read_json
-from salpbus.pages import BLUE, GREY, INK, write_page
-from salpbus.wording import percent
+from salpbus.reports.pages import BLUE, GREY, INK, write_page
+from salpbus.reports.text import percent
+from salpbus.storage.files import read_json
 
 LABELS = {
     "travel_time": "Mean travel time within 15% or a minute, in over 85% of cases",

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from shutil import rmtree
 
-from salpbus.background import run_in_background
-from salpbus.calibration.reading import read_observations
+from salpbus.calibration.observations import read_observations
 from salpbus.calibration.sample import Frame, Sample
 from salpbus.options import RunOptions
 from salpbus.progress import Status
-from salpbus.simulation import simulate_into
-from salpbus.sources import Source
+from salpbus.simulation.child_process import run_in_background
+from salpbus.simulation.runner import simulate_into
+from salpbus.simulation.sources import Source
 from scenarios.folder import write_scenario
 from scenarios.model import Scenario
 from sumo_net.inventory import Inventory

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from salpbus.calibration.stamps import Stamps, day_of, midnight_s
+from salpbus.calibration.timestamps import Stamps, day_of, midnight_s
 from salpbus.calibration.traces import Observations, Trace, align
 from scenarios.cells import Row
 from scenarios.clock import DAY_S

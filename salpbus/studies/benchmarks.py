@@ -13,8 +13,8 @@ import typer
 
 import salpbus
 from salpbus import cli
+from salpbus.api.results import read_summary
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
-from salpbus.results import read_summary
 from salpbus.studies import contest, decisions
 from salpbus.studies.costs import measure, measure_program
 from salpbus.studies.cuts import count_cuts

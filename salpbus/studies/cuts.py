@@ -9,9 +9,9 @@ from unittest.mock import patch
 from bridge.fixed_time import Approaches, FixedTimeGuard
 from bridge.loop import simulate
 from bridge.records import LoopOptions
-from salpbus.controllers import load_controller
 from salpbus.options import RunOptions
-from salpbus.sources import open_source
+from salpbus.simulation.controllers import load_controller
+from salpbus.simulation.sources import open_source
 from sumo_net.inputs.reader import read_inventory
 
 

@@ -19,9 +19,9 @@ from optimizer.encoding import NEUTRAL, encode
 from optimizer.objective import OBJECTIVES
 from optimizer.plan import Plan
 from optimizer.snapshot import Snapshot, StopAhead
-from salpbus.headways import served_calls
+from salpbus.metrics.headways import served_calls
 from salpbus.options import RunOptions
-from salpbus.sources import open_source
+from salpbus.simulation.sources import open_source
 from sumo_net.inputs.reader import read_inventory
 from sumo_net.outputs import read_visits, request_outputs
 

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from salpbus import cli, options, terminal
+from salpbus.api.compare import open_sources
 from salpbus.batch.driver import Request, run_batch
 from salpbus.batch.plan import Case
-from salpbus.comparing import open_sources
 
 CONTROLLERS = ("none", "tssa", "ssa", "mbga", "shc")
 Problems = Annotated[str, typer.Option(metavar="F1,F2")]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import salpbus
-from salpbus.calibration.reading import read_observations
+from salpbus.calibration.observations import read_observations
 from salpbus.calibration.traces import align
 from scenarios.folder import read_scenario, write_scenario
 from scenarios.model import RunningSpeed

@@ -1,0 +1,65 @@
+"""The call behind `salpbus calibrate`."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from shutil import rmtree
+
+from salpbus.api.results import CalibrationResult, read_calibration
+from salpbus.options import CAR_MINUTES, check_range
+from salpbus.progress import display
+from salpbus.simulation.sources import open_source
+from salpbus.storage.files import write_json
+from salpbus.storage.folders import staged
+from scenarios.errors import InputError
+
+
+def calibrate(
+    scenario: str | Path,
+    *,
+    out: str | Path,
+    observed: str | Path | None = None,
+    car_minutes: int = CAR_MINUTES,
+    progress: bool = False,
+) -> CalibrationResult:
+    """Fit a scenario to observed buses, and write it as a new scenario folder with a report.
+
+    Parameters
+    ----------
+    scenario
+        A built-in name or a scenario folder. It is not changed.
+    out
+        A new or empty folder.
+    observed
+        TIDES stop visits, GTFS-ride board_alight, or GPS pings. Without it, the timetable.
+    car_minutes
+        How many minutes of departures to check with cars as well; 0 for none.
+    progress
+        Whether to show progress on standard error.
+    """
+    started_s = time.perf_counter()
+    check_range("car-minutes", car_minutes, 0, 2880)
+    source = open_source(scenario)
+    if source.scenario is None:
+        raise InputError(f"{scenario} is SUMO's own. Only a scenario folder can be calibrated.")
+    from salpbus.calibration.loop import fit
+    from salpbus.calibration.observations import read_observations
+    from salpbus.calibration.report import write_calibration_report
+    from salpbus.calibration.sample import allowing_blanks
+    from scenarios.folder import write_scenario
+
+    path = None if observed is None else Path(observed).expanduser()
+    inputs = [source.path, *([path] if path else [])]
+    with staged(Path(out), "scenario", inputs) as work, display(shown=progress) as bars:
+        with allowing_blanks():
+            found = read_observations(path, source.scenario)
+            fitted, content = fit(source.scenario, found, 60 * car_minutes, work / "runs", bars.add)
+        rmtree(work / "runs")
+        basis = f"{found.kind} in {path.name}" if path else found.kind
+        sources = {**fitted.settings.sources, "calibrated against": basis, **content["fitted"]}
+        settings = fitted.settings.model_copy(update={"sources": sources})
+        write_scenario(replace(fitted, settings=settings), work)
+        content["wall_s"] = round(time.perf_counter() - started_s, 1)
+        write_json(work / "calibration.json", content, indent=1)
+        write_calibration_report(work)
+    return read_calibration(Path(out))

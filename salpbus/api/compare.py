@@ -1,0 +1,131 @@
+"""The call behind `salpbus compare`."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+
+from salpbus.api.results import BatchResult
+from salpbus.batch.plan import Case
+from salpbus.options import (
+    EVALUATIONS,
+    INTERVAL_S,
+    SEED,
+    SEEDS,
+    Backend,
+    Clock,
+    Levers,
+    Objective,
+    RunOptions,
+    Traffic,
+    seconds,
+)
+from salpbus.simulation.sources import Source, open_source
+
+
+def compare(
+    scenarios: str | Path | Iterable[str | Path],
+    *,
+    controllers: str | Iterable[str],
+    seeds: int = SEEDS,
+    first_seed: int = SEED,
+    demand: float | Iterable[float] = 1.0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    keep: bool = False,
+    objective: Objective = "passenger",
+    levers: Levers = "both",
+    begin: Clock = None,
+    end: Clock = None,
+    traffic: Traffic = "cars",
+    interval: float = INTERVAL_S,
+    evaluations: int = EVALUATIONS,
+    compliance: float = 1.0,
+    position_noise: float = 0.0,
+    latency: float = 0.0,
+    backend: Backend = "libsumo",
+    out: str | Path | None = None,
+    progress: bool = False,
+) -> BatchResult:
+    """Run scenarios × controllers × demands × seeds, and write a batch folder with its report.
+
+    Runs that the folder already holds for the same inputs are not run again. A run that fails is
+    listed in the result's failures, and the next call tries it again.
+
+    Parameters
+    ----------
+    scenarios
+        Built-in names, scenario folders or .sumocfg files.
+    controllers
+        Names, or "module:Class" for your own. Include "none" to learn what control gains.
+    seeds, first_seed
+        How many seeds, counting up from the first. Every controller meets the same ones.
+    demand
+        One or more factors on the passenger arrival rates.
+    jobs
+        Runs at a time; by default one for each core, or for each thread of the cluster.
+    scheduler
+        The address of a Dask scheduler. By default the runs stay on this machine.
+    keep
+        Whether to keep each run's whole folder, with SUMO's outputs.
+    objective, levers, begin, end, traffic, interval, evaluations, backend
+        As for `run`.
+    compliance, position_noise, latency
+        As for `run`.
+    out
+        The batch folder; by default one under runs/ that the same call finds again.
+    progress
+        Whether to show progress on standard error.
+
+    Raises
+    ------
+    InputError
+        For bad input.
+    ConnectionError
+        If the scheduler is lost. The finished runs are stored.
+    """
+    from salpbus.batch.driver import Request, run_batch
+
+    options = RunOptions(
+        objective=objective,
+        levers=levers,
+        begin_s=seconds("begin", begin),
+        end_s=seconds("end", end),
+        traffic=traffic,
+        interval_s=interval,
+        evaluations=evaluations,
+        compliance=compliance,
+        position_noise_m=position_noise,
+        latency_s=latency,
+        backend=backend,
+    )
+    sources = open_sources([scenarios] if isinstance(scenarios, str | Path) else scenarios)
+    names = controllers.split(",") if isinstance(controllers, str) else controllers
+    factors = [demand] if isinstance(demand, Real | float | int) else demand
+    demands = sorted({float(factor) for factor in factors})
+    request = Request(
+        sources=sources,
+        cases=[Case(source.name, factor) for source in sources for factor in demands],
+        controllers=list(dict.fromkeys(name.strip() for name in names)),
+        first_seed=first_seed,
+        seeds=seeds,
+        options=options,
+    )
+    return run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=keep, progress=progress)
+
+
+def open_sources(scenarios: Iterable[str | Path]) -> list[Source]:
+    """Each source once. Those that share a name take on their folders' names until they differ."""
+    sources = list({source.path: source for source in map(open_source, scenarios)}.values())
+    named = sources
+    depth = 1
+    while max((counts := Counter(source.name for source in named)).values(), default=0) > 1:
+        depth += 1
+        named = [
+            replace(source, name="/".join(source.path.parts[-depth:]))
+            if counts[source.name] > 1
+            else source
+            for source in named
+        ]
+    return named

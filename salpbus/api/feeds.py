@@ -1,0 +1,81 @@
+"""The calls behind `salpbus scenarios` and `salpbus import-gtfs`."""
+
+import datetime
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, get_args
+
+from salpbus.api.results import ImportResult
+from salpbus.storage.folders import staged
+from scenarios.catalog import builtin_names, locate
+from scenarios.errors import InputError
+
+Datum = Literal["wgs84", "gcj02", "bd09"]
+
+
+def list_scenarios() -> dict[str, str]:
+    """The built-in scenarios' names, each with its description."""
+    files = {name: locate(name) / "scenario.toml" for name in builtin_names()}
+    return {
+        name: tomllib.loads(file.read_text(encoding="utf-8")).get("description", "")
+        for name, file in files.items()
+    }
+
+
+def import_gtfs(
+    feed: str | Path,
+    *,
+    routes: Sequence[str],
+    out: str | Path,
+    date: datetime.date | str | None = None,
+    net: str | Path | None = None,
+    datum: Datum = "wgs84",
+) -> ImportResult:
+    """Make a scenario folder from some routes of a GTFS feed.
+
+    Parameters
+    ----------
+    feed
+        A zip or a folder.
+    routes
+        Short names or ids. Both directions of each are taken.
+    out
+        A new or empty folder.
+    date
+        The service day, as a date or "2025-03-04"; by default a typical one.
+    net
+        A SUMO network to run on. Without it, corridors are built from the routes' shapes, with
+        assumed signals and bus lanes.
+    datum
+        What the feed's coordinates are in; Chinese maps use gcj02 or bd09.
+    """
+    if datum not in get_args(Datum):
+        raise InputError(f"There is no datum {datum!r}. Choose from: {', '.join(get_args(Datum))}.")
+    if isinstance(routes, str):
+        routes = [routes]
+    inputs = [Path(feed)] if net is None else [Path(feed), Path(net)]
+    for path in inputs:
+        if not path.exists():
+            raise InputError(f"{path}: no such file or folder.")
+    day = _parse_date(date) if isinstance(date, str) else date
+    with staged(Path(out), "scenario", inputs) as work:
+        from scenarios.folder import write_scenario
+        from scenarios.importing import import_feed
+
+        scenario, warnings = import_feed(Path(feed), routes, day, datum, assume_roads=net is None)
+        if net is not None:
+            from sumo_net.streets.scenario_match import match_scenario
+
+            scenario, mismatches = match_scenario(scenario, Path(net))
+            warnings = [*warnings, *mismatches]
+        write_scenario(scenario, work)
+    counts = len(scenario.lines), len(scenario.stops), len(scenario.trips)
+    return ImportResult(Path(out), *counts, warnings)
+
+
+def _parse_date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"--date must be a date such as 2025-03-04, not {text!r}.") from None

@@ -1,0 +1,143 @@
+"""What the public calls return. A table is a list of rows, which pandas.DataFrame takes."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from salpbus.api import notebook
+from salpbus.api.notebook import Table
+from salpbus.storage.files import read_json
+from scenarios.errors import InputError
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_SECTIONS = ("metrics", "warnings", "assumptions", "settings", "network", "timing")
+
+
+@dataclass(frozen=True)
+class _Reported:
+    folder: Path
+
+    @property
+    def report(self) -> Path:
+        """The HTML file, which opens offline."""
+        return self.folder / "report.html"
+
+
+@dataclass(frozen=True)
+class RunResult(_Reported):
+    """A run folder. The dictionaries are the sections of its summary.json."""
+
+    metrics: dict[str, float | None]
+    warnings: list[str]
+    assumptions: list[str]
+    settings: dict[str, Any] = field(repr=False)
+    network: dict[str, float] = field(repr=False)
+    timing: dict[str, float | None] = field(repr=False)
+
+    def table(self, name: Literal["stop_visits", "commands"]) -> Table:
+        """The rows of one of the folder's CSV files."""
+        return notebook.read_rows(self.folder, name)
+
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.reports.run_report import titled_figures
+
+        return notebook.drawn(titled_figures([self.folder]))
+
+    def _repr_html_(self) -> str:
+        return notebook.runs_html([self])
+
+
+@dataclass(frozen=True)
+class DemoResult(_Reported):
+    """The demo's two runs, which share their passengers and cars."""
+
+    uncontrolled: RunResult
+    controlled: RunResult
+
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.reports.run_report import titled_figures
+
+        return notebook.drawn(titled_figures([self.uncontrolled.folder, self.controlled.folder]))
+
+    def _repr_html_(self) -> str:
+        return notebook.runs_html([self.uncontrolled, self.controlled])
+
+
+@dataclass(frozen=True)
+class BatchResult(_Reported):
+    """A batch folder. rows are those of results.csv, and findings open its report."""
+
+    findings: list[str]
+    warnings: list[str]
+    failures: list[str]
+    rows: Table = field(repr=False)
+
+    def table(self, name: Literal["results", "means", "comparisons", "stop_deviations"]) -> Table:
+        """The rows of one of the folder's CSV files."""
+        return notebook.read_rows(self.folder, name)
+
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.batch.report import titled_figures
+
+        return notebook.drawn(titled_figures(self.folder))
+
+    def _repr_html_(self) -> str:
+        return notebook.paragraphs([*self.findings, *self.warnings, *self.failures])
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    """A new scenario folder, and what had to be estimated or did not match."""
+
+    folder: Path
+    lines: int
+    stops: int
+    trips: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class CalibrationResult(_Reported):
+    """A fitted scenario folder. details is all of its calibration.json."""
+
+    criteria: list[dict[str, Any]]
+    fitted: dict[str, str]
+    details: dict[str, Any] = field(repr=False)
+
+    def figures(self) -> "dict[str, Figure]":
+        """The report's figures by title, as plotly's."""
+        from salpbus.calibration.report import line_figures
+
+        return notebook.drawn(
+            (f"{title}, {line}", figure)
+            for line, figures in line_figures(self.details).items()
+            for title, figure in figures
+        )
+
+    def _repr_html_(self) -> str:
+        from salpbus.calibration.report import criterion_table
+
+        return notebook.table_html(criterion_table(self.details))
+
+
+def read_run(folder: Path) -> RunResult:
+    summary = read_summary(folder)
+    return RunResult(folder, **{name: summary[name] for name in _SECTIONS})
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / "summary.json"
+    summary = read_json(path)
+    if missing := [name for name in _SECTIONS if name not in summary]:
+        raise InputError(f"{path} is damaged: it has no {missing[0]}.")
+    return summary
+
+
+def read_calibration(folder: Path) -> CalibrationResult:
+    content = read_json(folder / "calibration.json")
+    return CalibrationResult(folder, content["after"]["criteria"], content["fitted"], content)

@@ -1,0 +1,161 @@
+"""The calls behind `salpbus run` and `salpbus build`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from salpbus.api.results import RunResult, read_run
+from salpbus.options import (
+    DEFAULT_CONTROLLER,
+    EVALUATIONS,
+    INTERVAL_S,
+    SEED,
+    Backend,
+    Clock,
+    Levers,
+    Objective,
+    RunOptions,
+    Traffic,
+    seconds,
+)
+from salpbus.progress import Status, display
+from salpbus.simulation.sources import Source, open_source
+from salpbus.storage.folders import named_or_new, staged
+
+if TYPE_CHECKING:
+    from salpbus.simulation.runner import Simulated
+
+
+def run(
+    scenario: str | Path,
+    *,
+    controller: str = DEFAULT_CONTROLLER,
+    objective: Objective = "passenger",
+    levers: Levers = "both",
+    seed: int = SEED,
+    begin: Clock = None,
+    end: Clock = None,
+    demand: float = 1.0,
+    traffic: Traffic = "cars",
+    interval: float = INTERVAL_S,
+    evaluations: int = EVALUATIONS,
+    compliance: float = 1.0,
+    position_noise: float = 0.0,
+    latency: float = 0.0,
+    backend: Backend = "libsumo",
+    gui: bool = False,
+    out: str | Path | None = None,
+    progress: bool = False,
+) -> RunResult:
+    """Simulate one scenario under one controller, and write a run folder with its report.
+
+    Parameters
+    ----------
+    scenario
+        A built-in name, a scenario folder or a .sumocfg.
+    controller
+        "none", a built-in controller, or "module:Class" for your own.
+    objective
+        What a search minimises: waiting, riding and car delay, or the paper's waiting alone.
+    levers
+        Whether bus speeds, signals or both are controlled.
+    seed
+        One seed gives the same passengers, cars and disturbances under every controller.
+    begin, end
+        "06:30", or seconds after midnight. They bound a scenario's departures, and are SUMO's
+        own begin and end for a .sumocfg.
+    demand
+        A factor on the passenger arrival rates.
+    traffic
+        "cars" simulates every car. "speeds" gives mixed lanes seeded speeds, and is far faster.
+    interval, evaluations
+        Seconds between decisions, and the candidates that a search may try for each.
+    compliance
+        The share of drivers who follow speed advice, from 0 to 1.
+    position_noise
+        The standard deviation, in metres, of the bus positions that the controller sees.
+    latency
+        Seconds from a snapshot until its plan reaches the buses and signals.
+    backend, gui
+        How SUMO is driven. sumo-gui always uses traci.
+    out
+        The run folder; by default a new one under runs/.
+    progress
+        Whether to show progress on standard error.
+
+    Raises
+    ------
+    InputError
+        For bad input.
+    SumoError
+        If SUMO cannot start, or fails.
+    """
+    options = RunOptions(
+        controller=controller,
+        objective=objective,
+        levers=levers,
+        seed=seed,
+        begin_s=seconds("begin", begin),
+        end_s=seconds("end", end),
+        demand=demand,
+        traffic=traffic,
+        interval_s=interval,
+        evaluations=evaluations,
+        compliance=compliance,
+        position_noise_m=position_noise,
+        latency_s=latency,
+        backend=backend,
+        gui=gui,
+    )
+    source = open_source(scenario)
+    source.check(options)
+    with (
+        named_or_new(out, source.name, controller) as folder,
+        staged(folder, "run", [source.path]) as work,
+        display(shown=progress) as bars,
+    ):
+        fill_run_folder(source, options, work, bars.add(f"{source.name} {controller}"))
+    return read_run(folder)
+
+
+def fill_run_folder(
+    source: Source, options: RunOptions, folder: Path, on_status: Callable[[Status], None]
+) -> "Simulated":
+    """Simulate into an empty folder, and add the report."""
+    from salpbus.reports.run_report import write_run_report
+    from salpbus.simulation.figure_data import write_sketch
+    from salpbus.simulation.runner import simulate_into
+
+    simulated = simulate_into(source, options, folder, on_status)
+    on_status(Status("writing the report", 1.0))
+    write_sketch(folder, simulated)
+    write_run_report(folder)
+    return simulated
+
+
+def build(
+    scenario: str | Path,
+    *,
+    out: str | Path,
+    seed: int = SEED,
+    begin: Clock = None,
+    end: Clock = None,
+    demand: float = 1.0,
+    traffic: Traffic = "cars",
+) -> Path:
+    """Write a scenario's SUMO files, and return the run.sumocfg that plain `sumo -c` runs.
+
+    The parameters are those of `run`.
+    """
+    options = RunOptions(
+        seed=seed,
+        begin_s=seconds("begin", begin),
+        end_s=seconds("end", end),
+        demand=demand,
+        traffic=traffic,
+    )
+    source = open_source(scenario)
+    source.check(options)
+    with staged(Path(out), "build", [source.path]) as work:
+        config = source.write_sumo_files(work, options)
+    return Path(out, config.name)

@@ -1,0 +1,1 @@
+"""Carries runs out in other processes, on this machine or on a Dask cluster."""

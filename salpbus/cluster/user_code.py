@@ -1,0 +1,100 @@
+"""The source of a user's own controller, gathered so that workers can import it."""
+
+import ast
+import os
+import site
+import sys
+import sysconfig
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+from salpbus.cluster.archives import OUR_PACKAGES, Parcel, digest_files, pack
+from scenarios.errors import InputError
+
+
+def pack_controller(name: str) -> Parcel:
+    """For module:Class: its module or package, the user's other modules that it imports, and
+    the files that it names. A built-in controller needs nothing."""
+    module = name.partition(":")[0].partition(".")[0]
+    if module == "__main__":
+        raise InputError(f"Workers cannot import {name}. Move the class to a module of its own.")
+    files: dict[str, Path] = {}
+    pending = [module] if ":" in name else []
+    seen = {*OUR_PACKAGES, *sys.stdlib_module_names, "__main__"}
+    while pending:
+        current = pending.pop()
+        if current in seen:
+            continue
+        seen.add(current)
+        found = _module_files(current, even_installed=current == module)
+        files |= found
+        for path in found.values():
+            if path.suffix == ".py":
+                nodes = _syntax(path)
+                pending += _imported(nodes)
+                files |= _named_files(nodes, path.parent) | _named_files(nodes, Path())
+    return Parcel(digest_files(files), pack(files))
+
+
+def _module_files(module: str, *, even_installed: bool) -> dict[str, Path]:
+    """A top-level module's files, by their paths from the folder that it is imported from."""
+    try:
+        spec = find_spec(module)
+    except (ImportError, ValueError):
+        return {}
+    if spec is None:
+        return {}
+    origins = [spec.origin] if spec.origin and spec.has_location else []
+    places = map(Path, spec.submodule_search_locations or origins)
+    return {
+        path.relative_to(place.parent).as_posix(): path
+        for place in places
+        if even_installed or not _is_installed(place)
+        for path in ([place] if place.is_file() else _package_files(place))
+    }
+
+
+def _is_installed(path: Path) -> bool:
+    folders = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
+    # On Windows the first of them is the environment itself, which may be the project's folder.
+    libraries = (Path(folder).resolve() for folder in folders if folder != sys.prefix)
+    return any(path.resolve().is_relative_to(library) for library in libraries)
+
+
+def _package_files(package: Path) -> Iterator[Path]:
+    for folder, subfolders, names in os.walk(package):
+        if any(name.startswith(".salpbus-") or name == "pyvenv.cfg" for name in names):
+            subfolders.clear()
+            continue
+        subfolders[:] = [name for name in subfolders if not name.startswith((".", "__pycache__"))]
+        paths = (Path(folder, name) for name in names if not name.startswith("."))
+        yield from filter(Path.is_file, paths)
+
+
+def _syntax(path: Path) -> list[ast.AST]:
+    try:
+        return list(ast.walk(ast.parse(path.read_bytes())))
+    except (SyntaxError, ValueError):
+        return []
+
+
+def _imported(nodes: list[ast.AST]) -> Iterator[str]:
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield node.module.partition(".")[0]
+
+
+def _named_files(nodes: list[ast.AST], folder: Path) -> dict[str, Path]:
+    """The files in folder whose relative paths stand in the source, such as "gains.json"."""
+    files = {}
+    for node in nodes:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            path = Path(node.value)
+            with suppress(OSError, ValueError):
+                if not path.anchor and ".." not in path.parts and (folder / path).is_file():
+                    files[path.as_posix()] = folder / path
+    return files

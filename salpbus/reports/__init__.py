@@ -1,0 +1,1 @@
+"""Pages, sentences and a run's report."""

@@ -1,0 +1,95 @@
+"""The content of a run's summary.json."""
+
+import math
+import platform
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from importlib.metadata import version
+from statistics import median
+from typing import Any
+
+from bridge.records import Command, Outcome
+from salpbus.metrics.totals import Metrics
+from salpbus.options import RunOptions
+from salpbus.simulation.caveats import assumptions, run_warnings
+from salpbus.simulation.sources import Source
+from sumo_net.inputs.reader import describe
+from sumo_net.inventory import BusStop, Inventory, Point
+
+MAX_FAULTS_LISTED = 20
+SAME_STOP_M = 400.0
+
+
+def summarise(
+    source: Source,
+    options: RunOptions,
+    inventory: Inventory,
+    outcome: Outcome,
+    metrics: Metrics,
+    cars_due_s: tuple[float, float] | None,
+    wall_s: float,
+) -> dict[str, Any]:
+    return {
+        "settings": {"scenario": source.name, **options.as_settings()},
+        "versions": {
+            "salpbus": version("salpbus"),
+            "sumo": version("eclipse-sumo"),
+            "python": platform.python_version(),
+        },
+        "network": _network(inventory),
+        "metrics": metrics,
+        "timing": _timing(outcome, wall_s),
+        "simulation": {
+            "begin_s": inventory.begin_s,
+            "end_s": outcome.end_s,
+            "cars_due_s": cars_due_s if inventory.has_cars else None,
+            "window_closed": outcome.window_closed,
+            "controller_faults": len(outcome.faults),
+            "first_faults": outcome.faults[:MAX_FAULTS_LISTED],
+        },
+        "commands": dict(Counter(_purpose(command) for command in outcome.commands)),
+        "found": describe(inventory),
+        "assumptions": assumptions(source.scenario, inventory, options),
+        "sources": source.scenario.settings.sources if source.scenario else {},
+        "warnings": run_warnings(metrics, outcome, source.scenario is not None),
+    }
+
+
+def _network(inventory: Inventory) -> dict[str, float]:
+    """What the buses use. The share is of the lines' length, each taken on its longest course."""
+    courses = {trip.course for trip in inventory.trips}
+    longest = inventory.longest_trips()
+    legs = [leg for trip in longest.values() for leg in trip.course.legs]
+    reserved_m = sum(leg.length_m for leg in legs if leg.bus_lane_id)
+    stop_ids = {stop_id for course in courses for stop_id in course.stop_ids}
+    return {
+        "lines": len(longest),
+        "stops": _count_places(inventory.stops[stop_id] for stop_id in sorted(stop_ids)),
+        "signals": len(inventory.met_signal_ids()),
+        "bus_lane_share": round(reserved_m / (sum(leg.length_m for leg in legs) or 1.0), 4),
+    }
+
+
+def _count_places(stops: Iterable[BusStop]) -> int:
+    """Kerbs of one name near each other, such as the two sides of a road, are one stop."""
+    places: dict[str, list[Point]] = defaultdict(list)
+    for stop in stops:
+        known = places[stop.name or stop.gtfs_id]
+        if all(math.dist(stop.point, point) > SAME_STOP_M for point in known):
+            known.append(stop.point)
+    return sum(map(len, places.values()))
+
+
+def _timing(outcome: Outcome, wall_s: float) -> dict[str, float | None]:
+    decisions_s, evaluations = outcome.decisions_s, outcome.evaluations
+    return {
+        "wall_s": round(wall_s, 3),
+        "decisions": len(decisions_s),
+        "decision_s_median": round(median(decisions_s), 6) if decisions_s else None,
+        "decision_s_max": round(max(decisions_s), 6) if decisions_s else None,
+        "evaluations_per_decision": max(evaluations, default=0) or None,
+    }
+
+
+def _purpose(command: Command) -> str:
+    return command.reason if command.kind == "phase" else command.kind
