@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from bridge.dwell import DwellRule
-from bridge.tracking import LiveBus, Tracker
+from bridge.tracker import LiveBus, Tracker
 
 # Rough figures for a bus further off: good enough to tell one cycle from the next.
 _FASTEST_MPS = 15.0

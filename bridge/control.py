@@ -8,13 +8,13 @@ from bridge.approaches import Approaches
 from bridge.dwell import DwellRule
 from bridge.imperfections import followed
 from bridge.overflow import OverflowWatch, states_no_volumes
+from bridge.plan_check import NonsenseError, screen
 from bridge.process import Sumo
 from bridge.records import LoopOptions, Outcome
-from bridge.screening import NonsenseError, screen
 from bridge.sensors import take_snapshot
 from bridge.signal_guard import SignalGuard
 from bridge.speed_guard import SpeedGuard
-from bridge.tracking import Tracker
+from bridge.tracker import Tracker
 from optimizer.plan import Controller, Plan
 from optimizer.snapshot import Snapshot
 from sumo_net.inventory import Inventory

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bridge.process import Sumo
-from bridge.tracking import LiveBus
+from bridge.tracker import LiveBus
 from sumo_net.inventory import Inventory
 
 

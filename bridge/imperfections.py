@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from bridge.records import LoopOptions
-from bridge.tracking import LiveBus
+from bridge.tracker import LiveBus
 from optimizer.plan import SpeedAdvice
 
 

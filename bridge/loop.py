@@ -5,11 +5,11 @@ from contextlib import nullcontext
 
 from bridge.control import Control
 from bridge.dwell import DwellRule
+from bridge.gui import Window, gui_arguments
 from bridge.process import Sumo, WindowClosedError, running_sumo
 from bridge.records import LoopOptions, Outcome
 from bridge.running_speeds import RunningSpeeds
-from bridge.tracking import Tracker
-from bridge.window import Window, gui_arguments
+from bridge.tracker import Tracker
 from optimizer.plan import Controller
 from sumo_net.inventory import Inventory
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from bridge.process import Sumo
 from bridge.timetable import QueueKey, Slot
-from bridge.tracking import LiveBus
+from bridge.tracker import LiveBus
 from optimizer.snapshot import Queue
 from sumo_net.inventory import Inventory
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from bridge.process import Sumo
-from bridge.tracking import LiveBus
+from bridge.tracker import LiveBus
 from sumo_net.inventory import Inventory
 
 _BRAKING_SHARE = 0.9

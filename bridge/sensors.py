@@ -11,8 +11,8 @@ from bridge.process import Sumo
 from bridge.queues import sense_queues, usual_load
 from bridge.records import LoopOptions
 from bridge.signal_guard import SignalGuard
-from bridge.signal_sensing import sense_signal, sense_stop_line
-from bridge.tracking import LiveBus, Tracker
+from bridge.signal_sensors import sense_signal, sense_stop_line
+from bridge.tracker import LiveBus, Tracker
 from optimizer.snapshot import Bus, Section, SignalAhead, Snapshot, StopAhead, Vehicle
 from sumo_net.inventory import BusLane, BusType, Inventory, Leg
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bridge.process import Sumo
 from bridge.records import Command
-from bridge.tracking import LiveBus
+from bridge.tracker import LiveBus
 from optimizer.plan import SpeedAdvice
 from sumo_net.inventory import BusLane
 

@@ -37,7 +37,7 @@ def make_controller(
 def _make_planner(name: str, objective: str, evaluations: int, seed: int) -> Controller:
     # numba takes a second to load, and only the searches need it.
     from optimizer.foresight import ForesightPlanner
-    from optimizer.grouping import GroupPlanner
+    from optimizer.groups import GroupPlanner
     from optimizer.planner import Planner
 
     if name == "foresight":

@@ -6,7 +6,7 @@ later than it will come, and holds the leader back for nothing.
 
 from optimizer.descent import descent
 from optimizer.encoding import Encoding, encode
-from optimizer.grouping import GroupPlanner
+from optimizer.groups import GroupPlanner
 from optimizer.objective import Weights
 from optimizer.problem import MEAN_WAIT, NONE
 from optimizer.snapshot import Signal, SignalAhead, Snapshot

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.compiling import compiled, kernel
+from optimizer.jit import compiled, kernel
 from optimizer.leeway import Floats
 from optimizer.swarm import Cost, Found, below, clip, copy_genes, evaluate_all
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from optimizer import leeway
-from optimizer.compiling import kernel
+from optimizer.jit import kernel
 from optimizer.leeway import Floats
 from optimizer.problem import CYCLES, NONE, STOP, TIMED_SIGNAL, Problem
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.compiling import compiled, kernel, with_cost
+from optimizer.jit import compiled, kernel, with_cost
 from optimizer.leeway import Floats
 
 POPULATION = 50

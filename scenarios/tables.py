@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO, Self
 
 from scenarios.cells import FORMULA, Row, plain
-from scenarios.decoding import detect_encoding
 from scenarios.errors import InputError, closest, listing
+from scenarios.text_encoding import detect_encoding
 
 MAX_TABLE_BYTES = 4 << 30
 _SEPARATORS = ",;\t|"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from salpbus.studies.beijing_signals import choose_signals
-from scenarios import assuming
+from scenarios import assumptions
 from scenarios.cells import Row
 from scenarios.demand import demand_in_service
 from scenarios.draws import generator
@@ -118,10 +118,10 @@ def _scenario(
     return replace(
         scenario,
         trips=trips,
-        programs=assuming.assume_programs(scenario.signals, settings.signals.cycle_s),
-        bus_lanes=assuming.assume_bus_lanes(scenario),
+        programs=assumptions.assume_programs(scenario.signals, settings.signals.cycle_s),
+        bus_lanes=assumptions.assume_bus_lanes(scenario),
         demand=_demand(replace(scenario, trips=trips), hourly, problem.passengers),
-        car_volumes=assuming.assume_cars(),
+        car_volumes=assumptions.assume_cars(),
     )
 
 

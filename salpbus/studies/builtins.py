@@ -10,7 +10,7 @@ from salpbus import calibrate, terminal
 from salpbus.studies import beijing
 from scenarios.catalog import BUILTIN_FOLDER
 from scenarios.folder import write_scenario
-from scenarios.importing import import_feed
+from scenarios.gtfs_import import import_feed
 from scenarios.settings import Settings
 
 LINE_355 = Settings(

@@ -14,7 +14,7 @@ from optimizer.catalog import SEARCH_NAMES
 from optimizer.descent import descent
 from optimizer.encoding import NEUTRAL, Encoding
 from optimizer.foresight import encode_with_foresight
-from optimizer.grouping import EVALUATIONS_PER_GENE
+from optimizer.groups import EVALUATIONS_PER_GENE
 from optimizer.objective import FORESIGHT_OBJECTIVES
 from optimizer.snapshot import Snapshot
 from optimizer.swarm import POPULATION, minimise

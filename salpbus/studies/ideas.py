@@ -10,11 +10,11 @@ from statistics import fmean
 import numpy as np
 
 from optimizer import predictor
-from optimizer.compiling import with_cost
 from optimizer.descent import descent
 from optimizer.encoding import HORIZON_S, NEUTRAL, Encoding, encode
 from optimizer.foresight import MARGIN_S, WAIT_LEFT, ForesightPlanner
-from optimizer.grouping import EVALUATIONS_PER_GENE
+from optimizer.groups import EVALUATIONS_PER_GENE
+from optimizer.jit import with_cost
 from optimizer.objective import FORESIGHT_OBJECTIVES
 from optimizer.plan import Plan
 from optimizer.problem import MEAN_WAIT, NONE, TIMED_SIGNAL

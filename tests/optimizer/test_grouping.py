@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from optimizer import grouping, predictor
+from optimizer import predictor
 from optimizer.catalog import make_controller
 from optimizer.encoding import NEUTRAL, Encoding, encode
-from optimizer.grouping import independent_groups
+from optimizer.groups import independent_groups
 from optimizer.objective import OBJECTIVES
 from salpbus.options import RunOptions
 from salpbus.studies import decisions

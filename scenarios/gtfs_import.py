@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios import assuming
+from scenarios import assumptions
 from scenarios.errors import listing
 from scenarios.feed import open_feed
 from scenarios.gtfs import read_gtfs
@@ -38,12 +38,12 @@ def import_feed(
         scenario,
         name="+".join(names),
         settings=scenario.settings.model_copy(update={"description": description}),
-        demand=assuming.assume_demand(scenario),
-        car_volumes=assuming.assume_cars(CAR_SHARE),
+        demand=assumptions.assume_demand(scenario),
+        car_volumes=assumptions.assume_cars(CAR_SHARE),
     )
     if assume_roads:
-        signals = assuming.assume_signals(scenario)
-        programs = assuming.assume_programs(signals, settings.signals.cycle_s)
-        lanes = assuming.assume_bus_lanes(scenario)
+        signals = assumptions.assume_signals(scenario)
+        programs = assumptions.assume_programs(signals, settings.signals.cycle_s)
+        lanes = assumptions.assume_bus_lanes(scenario)
         scenario = replace(scenario, signals=signals, programs=programs, bus_lanes=lanes)
     return scenario, warnings

@@ -11,7 +11,7 @@ from anyascii import anyascii
 
 from bridge.control import Control
 from bridge.process import Sumo
-from bridge.tracking import LiveBus
+from bridge.tracker import LiveBus
 from sumo_net.inventory import Inventory, Point
 
 Colour = tuple[int, int, int, int]

@@ -10,8 +10,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from optimizer import predictor
-from optimizer.compiling import with_cost
 from optimizer.encoding import Encoding, horizon_s
+from optimizer.jit import with_cost
 from optimizer.leeway import Floats
 from optimizer.outlook import rough_arrivals_s
 from optimizer.plan import Plan
