@@ -8,9 +8,9 @@ from optimizer.foresight import encode_with_foresight, expect_later_guidance, ex
 from optimizer.objective import FORESIGHT_OBJECTIVES
 from optimizer.snapshot import Leeway
 from salpbus.options import RunOptions
-from salpbus.studies import decisions, ideas
-from salpbus.studies.cuts import count_cuts
 from scenarios.folder import write_scenario
+from studies import ablations, decisions
+from studies.guard_benchmark import count_cuts
 from tests import tiny
 from tests.tiny import SIX
 
@@ -77,11 +77,11 @@ BUSY = tiny.corridor(
 IDEAS = [
     name
     for name, kind in vars(ideas).items()
-    if isinstance(kind, type) and issubclass(kind, ideas.Foresight)
+    if isinstance(kind, type) and issubclass(kind, ablations.Foresight)
 ]
 
 
-@pytest.mark.parametrize("controller", ["foresight", *(f"{ideas.__name__}:{n}" for n in IDEAS)])
+@pytest.mark.parametrize("controller", ["foresight", *(f"{ablations.__name__}:{n}" for n in IDEAS)])
 def test_it_and_its_variants_shorten_rides_and_everybodys_time(run, controller):
     free, controlled = run(BUSY), run(BUSY, controller)
     assert not controlled.warnings

@@ -7,8 +7,8 @@ from optimizer.encoding import NEUTRAL, Encoding, encode
 from optimizer.groups import independent_groups
 from optimizer.objective import OBJECTIVES
 from salpbus.options import RunOptions
-from salpbus.studies import decisions
 from scenarios.folder import write_scenario
+from studies import decisions
 from tests import tiny
 from tests.tiny import SIX
 

@@ -5,8 +5,8 @@ from optimizer import predictor
 from optimizer.encoding import encode
 from optimizer.objective import OBJECTIVES
 from salpbus.options import RunOptions
-from salpbus.studies import decisions
 from scenarios.folder import write_scenario
+from studies import decisions
 from tests import tiny
 from tests.optimizer import reference
 from tests.tiny import SIX

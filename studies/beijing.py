@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from salpbus.studies.beijing_signals import choose_signals
 from scenarios import assumptions
 from scenarios.cells import Row
 from scenarios.demand import demand_in_service
@@ -20,6 +19,7 @@ from scenarios.model import SIGNAL_REACH_M, Demand, Line, Pattern, Scenario, Sto
 from scenarios.settings import Settings
 from scenarios.shapes import cut_shape
 from scenarios.tables import TableFile, read_table
+from studies.beijing_signals import choose_signals
 
 
 class Problem(NamedTuple):

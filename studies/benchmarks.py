@@ -15,11 +15,11 @@ import salpbus
 from salpbus import cli
 from salpbus.api.results import read_summary
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
-from salpbus.studies import contest, decisions
-from salpbus.studies.costs import measure, measure_program
-from salpbus.studies.cuts import count_cuts
-from salpbus.studies.large_feed import write_large_feed
 from scenarios.clock import format_clock, parse_clock
+from studies import decisions, search_benchmark
+from studies.guard_benchmark import count_cuts
+from studies.large_feed import write_large_feed
+from studies.resource_use import measure, measure_program
 from sumo_net import install
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None)
@@ -41,7 +41,7 @@ def searches() -> None:
     """Each search, and mealpy's salp swarm if it is installed, on the same morning snapshots."""
     for scenario in ("beijing-f1", "beijing-f6"):
         snapshots = decisions.peak_snapshots(scenario)
-        results = contest.times_and_gains(snapshots)
+        results = search_benchmark.times_and_gains(snapshots)
         for name, (time_s, gain_h) in results.items():
             text = f"{scenario}, {name}: {time_s:.3f} s a decision, predicted gain {gain_h:.1f} h"
             if "mealpy" in results and name != "mealpy":

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from salpbus import calibrate, terminal
-from salpbus.studies import beijing
 from scenarios.catalog import BUILTIN_FOLDER
 from scenarios.folder import write_scenario
 from scenarios.gtfs_import import import_feed
 from scenarios.settings import Settings
+from studies import beijing
 
 LINE_355 = Settings(
     name="beijing-355",

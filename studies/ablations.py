@@ -1,6 +1,6 @@
 """`foresight` with one idea taken out or put in, so that a batch can measure that idea's share.
 
-Each is a controller: `--controllers salpbus.studies.ideas:WarmStart`.
+Each is a controller: `--controllers studies.ablations:WarmStart`.
 """
 
 from collections import defaultdict
