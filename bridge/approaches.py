@@ -45,7 +45,7 @@ class Approaches:
         """For each bus that has the signal ahead: the soonest time, and the likely one."""
         due = self.tracker.due(self.now_s, _LONGEST_CYCLE_S)
         for bus in [*self.tracker.running.values(), *due]:
-            if self.signal_id not in bus.course.signal_ids:
+            if self.signal_id not in bus.route.signal_ids:
                 continue
             halts_s = 0.0
             for _, stretch in bus.ahead():

@@ -8,7 +8,7 @@ from bridge.approaches import Approaches
 from bridge.dwell import DwellRule
 from bridge.imperfections import followed
 from bridge.overflow import OverflowWatch, states_no_volumes
-from bridge.plan_check import NonsenseError, screen
+from bridge.plan_check import NonsenseError, check_plan
 from bridge.process import Sumo
 from bridge.records import LoopOptions, Outcome
 from bridge.sensors import take_snapshot
@@ -75,7 +75,7 @@ class Control:
         shown = Snapshot(snapshot.time_s, snapshot.interval_s, snapshot.buses, {**snapshot.signals})
         started_s = time.perf_counter()
         try:
-            plan = screen(self._controller.decide(shown), snapshot, self._inventory.signals)
+            plan = check_plan(self._controller.decide(shown), snapshot, self._inventory.signals)
         except (Exception, SystemExit) as error:
             kind = "" if isinstance(error, NonsenseError) else f"{type(error).__name__}: "
             self._outcome.faults.append(f"at {snapshot.time_s:g} s, {kind}{str(error)[:300]}")

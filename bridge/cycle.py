@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import accumulate, takewhile
 
 from optimizer.snapshot import Leeway, Window
-from sumo_net.inventory import Program
+from sumo_net.inventory import SignalProgram
 
 MAX_OWED_S = 60.0
 _GO = "GgsOo"
@@ -17,7 +17,7 @@ _RED = "rRu"
 
 
 class Cycle:
-    def __init__(self, program: Program, step_s: float) -> None:
+    def __init__(self, program: SignalProgram, step_s: float) -> None:
         self.program = program
         phases = program.phases
         self.starts_s = [0.0, *accumulate(phase.duration_s for phase in phases)]

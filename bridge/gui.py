@@ -56,7 +56,7 @@ def gui_arguments(inventory: Inventory) -> tuple[str, ...]:
     )
 
 
-class Window:
+class Gui:
     """While it is open, Ctrl-C ends the run as closing it does, with the results so far."""
 
     def __init__(self, sumo: Sumo, inventory: Inventory) -> None:

@@ -1,9 +1,9 @@
-"""A course cut at its stops and stop lines, into the paper's road sections."""
+"""A route cut at its stops and stop lines, into the paper's road sections."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from sumo_net.inventory import Course, Crossing, Leg
+from sumo_net.inventory import Crossing, Leg, Route
 
 
 @dataclass(frozen=True)
@@ -29,19 +29,19 @@ class Stretch:
     pieces: tuple[Piece, ...]
 
 
-def cut(course: Course) -> tuple[Stretch, ...]:
+def cut(route: Route) -> tuple[Stretch, ...]:
     """The stretches up to the last stop. A stop at a stop line comes before it."""
     ends: list[tuple[float, int, Crossing | None]] = [
-        (at_m, call, None) for call, at_m in enumerate(course.stops_at_m)
+        (at_m, call, None) for call, at_m in enumerate(route.stops_at_m)
     ]
-    for crossing in course.crossings:
-        call = bisect_left(course.stops_at_m, crossing.at_m + 0.01)
-        if call < len(course.stops_at_m):
+    for crossing in route.crossings:
+        call = bisect_left(route.stops_at_m, crossing.at_m + 0.01)
+        if call < len(route.stops_at_m):
             ends.append((crossing.at_m, call, crossing))
     ends.sort(key=lambda end: (end[1], end[2] is None, end[0]))
     whole = [
         Piece(from_m, from_m + length_m, leg, is_junction)
-        for leg in course.legs
+        for leg in route.legs
         for from_m, length_m, is_junction in (
             (leg.start_m, leg.length_m, False),
             (leg.start_m + leg.length_m, leg.junction_m, True),

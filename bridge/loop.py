@@ -5,7 +5,7 @@ from contextlib import nullcontext
 
 from bridge.control import Control
 from bridge.dwell import DwellRule
-from bridge.gui import Window, gui_arguments
+from bridge.gui import Gui, gui_arguments
 from bridge.process import Sumo, WindowClosedError, running_sumo
 from bridge.records import LoopOptions, Outcome
 from bridge.running_speeds import RunningSpeeds
@@ -33,7 +33,7 @@ def simulate(
     try:
         with (
             running_sumo(inventory.config, options, extra) as sumo,
-            Window(sumo, inventory) if options.gui else nullcontext() as window,
+            Gui(sumo, inventory) if options.gui else nullcontext() as window,
         ):
             _run(sumo, inventory, controller, options, outcome, window, on_progress)
     except WindowClosedError:
@@ -47,7 +47,7 @@ def _run(
     controller: Controller | None,
     options: LoopOptions,
     outcome: Outcome,
-    window: Window | None,
+    window: Gui | None,
     on_progress: Progress,
 ) -> None:
     tracker, dwell = Tracker(sumo, inventory), DwellRule(sumo, inventory)

@@ -17,7 +17,7 @@ class NonsenseError(ValueError):
     """What a controller returned is no plan for this snapshot."""
 
 
-def screen(plan: object, snapshot: Snapshot, signal_ids: Container[str]) -> Plan:
+def check_plan(plan: object, snapshot: Snapshot, signal_ids: Container[str]) -> Plan:
     """A copy in plain numbers, which the controller cannot change afterwards.
 
     Values that are only out of range pass: the guards bring those within their limits.

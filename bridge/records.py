@@ -43,7 +43,7 @@ class Command:
 
 @dataclass
 class Outcome:
-    """tracks holds (time_s, metres along its course) for each bus, every few seconds."""
+    """tracks holds (time_s, metres along its route) for each bus, every few seconds."""
 
     end_s: float = 0.0
     window_closed: bool = False

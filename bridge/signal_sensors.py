@@ -6,7 +6,7 @@ from bridge.cycle import Cycle
 from bridge.fixed_time import FixedTimeGuard
 from bridge.signal_guard import SignalGuard
 from optimizer.snapshot import Green, Leeway, Signal, SignalAhead
-from sumo_net.corridors.link_volumes import SATURATION_PER_H
+from sumo_net.constants import SATURATION_PER_H
 from sumo_net.inventory import Phase
 
 # Where the files state no volumes, each green is taken to be used to this degree.

@@ -10,8 +10,8 @@ from traci import constants
 from bridge.itinerary import Stretch, cut
 from bridge.process import Sumo
 from bridge.timetable import QueueKey, Slot, slots
-from sumo_net.inputs.routes import NoCourseError
-from sumo_net.inventory import BusTrip, Course, Inventory
+from sumo_net.inputs.routes import NoRouteError
+from sumo_net.inventory import BusTrip, Inventory, Route
 
 _WATCHED = (
     constants.VAR_LANE_ID,
@@ -34,7 +34,7 @@ class LiveBus:
 
     trip: BusTrip
     slots: Sequence[Slot]
-    course: Course
+    route: Route
     stretches: Sequence[Stretch]
     position_m: float = 0.0
     speed_mps: float = 0.0
@@ -106,10 +106,10 @@ class Tracker:
     def _before_departure(self, trip: BusTrip, own_slots: Sequence[Slot]) -> LiveBus:
         first_s = trip.calls[0].scheduled_s
         starts_at_stop = first_s is not None and first_s <= trip.scheduled_depart_s
-        position_m = trip.course.stops_at_m[0] if starts_at_stop else 0.0
-        stretches = self._cut(trip.course)
+        position_m = trip.route.stops_at_m[0] if starts_at_stop else 0.0
+        stretches = self._cut(trip.route)
         return LiveBus(
-            trip, own_slots, trip.course, stretches, position_m, 0.0, trip.type.speed_factor
+            trip, own_slots, trip.route, stretches, position_m, 0.0, trip.type.speed_factor
         )
 
     def _locate(self, bus: LiveBus, values: Mapping[int, Any]) -> None:
@@ -119,7 +119,7 @@ class Tracker:
         bus.lane_id = values[constants.VAR_LANE_ID]
         # A bus that is parked or being teleported is on no lane.
         if bus.lane_id and not bus.is_lost:
-            leg = bus.course.legs[values[constants.VAR_ROUTE_INDEX]]
+            leg = bus.route.legs[values[constants.VAR_ROUTE_INDEX]]
             along_m = values[constants.VAR_LANEPOSITION]
             if bus.lane_id.startswith(":"):
                 along_m = leg.length_m + min(along_m + 0.01, leg.junction_m + 0.01)
@@ -128,15 +128,15 @@ class Tracker:
 
     def _follow_route(self, bus: LiveBus) -> None:
         edge_ids = tuple(self._sumo.vehicle.getRoute(bus.trip.id))
-        if edge_ids != tuple(leg.edge_id for leg in bus.course.legs):
+        if edge_ids != tuple(leg.edge_id for leg in bus.route.legs):
             try:
-                bus.course = self._inventory.trace(edge_ids, bus.course.stop_ids)
-            except NoCourseError:
+                bus.route = self._inventory.trace(edge_ids, bus.route.stop_ids)
+            except NoRouteError:
                 bus.is_lost = True
-            bus.stretches, bus.stretch, bus.position_m = self._cut(bus.course), 0, 0.0
+            bus.stretches, bus.stretch, bus.position_m = self._cut(bus.route), 0, 0.0
 
     def _progress(self, bus: LiveBus, is_stopped: bool, now_s: float) -> None:
-        stops_at_m = bus.course.stops_at_m
+        stops_at_m = bus.route.stops_at_m
         if bus.halted_since_s is not None and not is_stopped:
             bus.halted_since_s = None
             bus.call += 1

@@ -13,8 +13,8 @@ import typer
 
 import salpbus
 from salpbus import cli
-from salpbus.api.results import read_summary
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
+from salpbus.storage.files import read_summary
 from scenarios.clock import format_clock, parse_clock
 from studies import decisions, search_benchmark
 from studies.guard_benchmark import count_cuts

@@ -51,7 +51,7 @@ def record(scenario: str, options: RunOptions) -> tuple[list[Snapshot], Arrivals
     arrivals_s = {}
     for trip in inventory.trips:
         for call in served_calls(trip, visits.get(trip.id, ())):
-            lap = trip.course.stop_ids[: call.index].count(call.call.stop_id)
+            lap = trip.route.stop_ids[: call.index].count(call.call.stop_id)
             arrivals_s[trip.id, call.call.stop_id, lap] = call.visit.arrived_s
     return recorder.snapshots, arrivals_s
 

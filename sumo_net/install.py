@@ -12,7 +12,7 @@ from typing import Literal
 
 from sumo_net.errors import SumoError
 
-Program = Literal["sumo", "sumo-gui", "netconvert", "duarouter"]
+Program = Literal["sumo", "sumo-gui", "netconvert"]
 
 # The wheels link these even when headless.
 _INSTALL_COMMANDS = {

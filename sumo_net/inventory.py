@@ -60,7 +60,7 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class Program:
+class SignalProgram:
     """A tlLogic. Its phases are those of one cycle, in running order: `next` is followed."""
 
     id: str
@@ -78,7 +78,7 @@ class Signal:
 
     id: str
     point: Point
-    programs: Mapping[str, Program]
+    programs: Mapping[str, SignalProgram]
     first_program_id: str
     switch_times_s: tuple[float, ...] = ()
 
@@ -113,7 +113,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Leg:
-    """One edge of a course. junction_m is the way from its end to the next edge."""
+    """One edge of a route. junction_m is the way from its end to the next edge."""
 
     edge_id: str
     start_m: float
@@ -127,7 +127,7 @@ class Leg:
 
 @dataclass(frozen=True)
 class Crossing:
-    """Where a course meets a signal's stop line, and the link that the bus takes there."""
+    """Where a route meets a signal's stop line, and the link that the bus takes there."""
 
     signal_id: str
     link_index: int
@@ -135,7 +135,7 @@ class Crossing:
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Route:
     """A bus's way in metres from the start of its first edge. Buses on one way share one."""
 
     legs: tuple[Leg, ...]
@@ -165,7 +165,7 @@ class BusTrip:
     depart_s: float
     scheduled_depart_s: float
     calls: tuple[Call, ...]
-    course: Course
+    route: Route
     section_speeds_mps: tuple[float, ...] = ()
     usual_section_speeds_mps: tuple[float, ...] = ()
 
@@ -185,8 +185,8 @@ class Inventory:
     has_persons: bool
     has_cars: bool
     notes: tuple[str, ...]
-    # The course over given edges and stops, for a bus that SUMO routes its own way.
-    trace: Callable[[Sequence[str], Sequence[str]], Course]
+    # The route over given edges and stops, for a bus that SUMO routes its own way.
+    trace: Callable[[Sequence[str], Sequence[str]], Route]
 
     def longest_trips(self) -> dict[str, BusTrip]:
         """For each line, a trip with the most calls."""
@@ -194,5 +194,5 @@ class Inventory:
 
     def met_signal_ids(self) -> set[str]:
         """The signals that some bus passes."""
-        courses = {trip.course for trip in self.trips}
-        return {signal_id for course in courses for signal_id in course.signal_ids}
+        routes = {trip.route for trip in self.trips}
+        return {signal_id for route in routes for signal_id in route.signal_ids}

@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from salpbus.api.results import DemoResult, read_run
-from salpbus.api.run import fill_run_folder
 from salpbus.options import BASELINE, PAPER_CONTROLLER, RunOptions
 from salpbus.progress import display
 from salpbus.simulation.child_process import run_in_background
+from salpbus.simulation.run_folder import fill_run_folder
 from salpbus.simulation.sources import open_source
 from salpbus.storage.files import write_json
 from salpbus.storage.folders import named_or_new, staged

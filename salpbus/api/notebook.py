@@ -6,14 +6,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from salpbus.reports.text import METRICS, assumed, metric_table
+from salpbus.metrics.catalog import METRICS
 from scenarios.cells import Row
 from scenarios.tables import TableFile, read_table
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-    from salpbus.api.results import RunResult
 
 Table = list[dict[str, Any]]
 
@@ -37,13 +36,6 @@ def drawn(titled: Iterable[tuple[str, dict[str, Any]]]) -> "dict[str, Figure]":
     from salpbus.reports.pages import themed
 
     return {title: Figure(_with_clocks(themed(figure))) for title, figure in titled}
-
-
-def runs_html(runs: "Sequence[RunResult]") -> str:
-    notes = [assumed(runs[0].assumptions)] if runs[0].assumptions else []
-    notes += [f"Warning: {warning}" for run in runs for warning in run.warnings]
-    metrics = {run.settings["controller"]: run.metrics for run in runs}
-    return table_html(metric_table(runs[0].settings["scenario"], metrics)) + paragraphs(notes)
 
 
 def table_html(rows: Sequence[Sequence[str]]) -> str:

@@ -1,18 +1,21 @@
 """What the public calls return. A table is a list of rows, which pandas.DataFrame takes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from salpbus.api import notebook
-from salpbus.api.notebook import Table
-from salpbus.storage.files import read_json
-from scenarios.errors import InputError
+from salpbus.api.notebook import (
+    Table,
+    paragraphs,
+    table_html,
+)
+from salpbus.reports.text import assumed, metric_table
+from salpbus.storage.files import SUMMARY_SECTIONS, read_json, read_summary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
-
-_SECTIONS = ("metrics", "warnings", "assumptions", "settings", "network", "timing")
 
 
 @dataclass(frozen=True)
@@ -127,17 +130,16 @@ class CalibrationResult(_Reported):
 
 def read_run(folder: Path) -> RunResult:
     summary = read_summary(folder)
-    return RunResult(folder, **{name: summary[name] for name in _SECTIONS})
-
-
-def read_summary(folder: Path) -> dict[str, Any]:
-    path = folder / "summary.json"
-    summary = read_json(path)
-    if missing := [name for name in _SECTIONS if name not in summary]:
-        raise InputError(f"{path} is damaged: it has no {missing[0]}.")
-    return summary
+    return RunResult(folder, **{name: summary[name] for name in SUMMARY_SECTIONS})
 
 
 def read_calibration(folder: Path) -> CalibrationResult:
     content = read_json(folder / "calibration.json")
     return CalibrationResult(folder, content["after"]["criteria"], content["fitted"], content)
+
+
+def runs_html(runs: "Sequence[RunResult]") -> str:
+    notes = [assumed(runs[0].assumptions)] if runs[0].assumptions else []
+    notes += [f"Warning: {warning}" for run in runs for warning in run.warnings]
+    metrics = {run.settings["controller"]: run.metrics for run in runs}
+    return table_html(metric_table(runs[0].settings["scenario"], metrics)) + paragraphs(notes)

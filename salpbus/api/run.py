@@ -1,8 +1,6 @@
 """The calls behind `salpbus run` and `salpbus build`."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from salpbus.api.results import RunResult, read_run
 from salpbus.options import (
@@ -18,12 +16,9 @@ from salpbus.options import (
     Traffic,
     seconds,
 )
-from salpbus.progress import Status, display
-from salpbus.simulation.sources import Source, open_source
+from salpbus.progress import display
+from salpbus.simulation.sources import open_source
 from salpbus.storage.folders import named_or_new, staged
-
-if TYPE_CHECKING:
-    from salpbus.simulation.runner import Simulated
 
 
 def run(
@@ -109,6 +104,8 @@ def run(
     )
     source = open_source(scenario)
     source.check(options)
+    from salpbus.simulation.run_folder import fill_run_folder
+
     with (
         named_or_new(out, source.name, controller) as folder,
         staged(folder, "run", [source.path]) as work,
@@ -116,21 +113,6 @@ def run(
     ):
         fill_run_folder(source, options, work, bars.add(f"{source.name} {controller}"))
     return read_run(folder)
-
-
-def fill_run_folder(
-    source: Source, options: RunOptions, folder: Path, on_status: Callable[[Status], None]
-) -> "Simulated":
-    """Simulate into an empty folder, and add the report."""
-    from salpbus.reports.run_report import write_run_report
-    from salpbus.simulation.figure_data import write_sketch
-    from salpbus.simulation.runner import simulate_into
-
-    simulated = simulate_into(source, options, folder, on_status)
-    on_status(Status("writing the report", 1.0))
-    write_sketch(folder, simulated)
-    write_run_report(folder)
-    return simulated
 
 
 def build(

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.statistics import Comparison, Estimate, compare_pair, holm, seeds_needed
 from salpbus.batch.store import Store
+from salpbus.metrics.catalog import METRICS
 from salpbus.options import BASELINE, DEFAULT_CONTROLLER, PAPER_CONTROLLER
-from salpbus.reports.text import METRICS
 
 COSTS = tuple(key for key, metric in METRICS.items() if metric.is_cost)
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from salpbus.api.results import BatchResult
-from salpbus.batch.plan import Batch, Case, Run, digest
+from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.store import Store
-from salpbus.cluster.archives import Parcel, code_versions, pack_source
+from salpbus.cluster.archives import Archive, code_versions, pack_source
 from salpbus.cluster.messages import Failed, Order
 from salpbus.cluster.user_code import pack_controller
 from salpbus.options import MAX_SEED, RunOptions, check_range
@@ -17,7 +17,7 @@ from salpbus.progress import Status, display
 from salpbus.simulation.caveats import assumed_tables
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.sources import Source
-from salpbus.storage.files import DamagedError, read_json
+from salpbus.storage.files import DamagedError, digest, read_json
 from salpbus.storage.folders import claimed, safe_name
 from scenarios.errors import InputError
 from sumo_net.install import check_libraries
@@ -116,14 +116,14 @@ def _found_in(source: Source, options: RunOptions) -> list[str]:
 
 
 def _plan(
-    request: Request, sources: Mapping[str, Parcel], controllers: Mapping[str, Parcel]
+    request: Request, sources: Mapping[str, Archive], controllers: Mapping[str, Archive]
 ) -> Batch:
     settings = request.options.as_settings()
     for name in ("controller", "demand", "seed", "gui"):
         del settings[name]
     return Batch(
-        scenarios={name: parcel.digest for name, parcel in sources.items()},
-        controllers={name: parcel.digest for name, parcel in controllers.items()},
+        scenarios={name: archive.digest for name, archive in sources.items()},
+        controllers={name: archive.digest for name, archive in controllers.items()},
         cases=list(request.cases),
         first_seed=request.first_seed,
         seeds=request.seeds,
@@ -162,8 +162,8 @@ def _begin(store: Store) -> None:
 def _work(
     store: Store,
     orders: Mapping[Run, Order],
-    sources: Mapping[str, Parcel],
-    controllers: Mapping[str, Parcel],
+    sources: Mapping[str, Archive],
+    controllers: Mapping[str, Archive],
     jobs: int | None,
     scheduler: str | None,
     show: Callable[[Status], None],

@@ -7,9 +7,9 @@ from typing import Any
 from salpbus.batch.analysis import Analysis, Curve
 from salpbus.batch.plan import Case
 from salpbus.batch.statistics import Estimate
+from salpbus.metrics.catalog import METRICS
 from salpbus.options import BASELINE
 from salpbus.reports.pages import GREY, PALETTE, plain
-from salpbus.reports.text import METRICS
 
 Figure = dict[str, Any]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from salpbus.batch.analysis import Analysis
 from salpbus.batch.statistics import BETTER, WORSE, Comparison
+from salpbus.metrics.catalog import METRICS, percent
 from salpbus.options import BASELINE
-from salpbus.reports.text import METRICS, percent
 
 # Beyond this many, a controller's cases are summed up rather than told one by one.
 MAX_TOLD = 6

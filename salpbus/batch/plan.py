@@ -1,13 +1,11 @@
 """What a batch consists of, and the name under which each of its runs is stored."""
 
-import hashlib
-import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from salpbus.storage.files import read_json, write_json
+from salpbus.storage.files import digest, read_json, write_json
 from salpbus.storage.folders import safe_name
 from scenarios.errors import InputError
 
@@ -81,8 +79,3 @@ class Batch:
             return cls(**{name: content[name] for name in cls.__dataclass_fields__})
         except (KeyError, TypeError):
             raise InputError(f"{path} is damaged. Repeat the compare command to mend it.") from None
-
-
-def digest(*values: Any) -> str:
-    """Sixteen hexadecimal digits that stand for values that JSON can hold."""
-    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]

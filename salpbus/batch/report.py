@@ -13,9 +13,10 @@ from salpbus.batch.plan import Batch, Case
 from salpbus.batch.statistics import Comparison
 from salpbus.batch.store import Store
 from salpbus.batch.tables import write_tables
+from salpbus.metrics.catalog import METRICS, percent
 from salpbus.metrics.stops import PERIODS
 from salpbus.reports.pages import write_page
-from salpbus.reports.text import METRICS, NO_CARS, assumed, percent
+from salpbus.reports.text import NO_CARS, assumed
 
 MAX_LINE_FIGURES = 12
 _HEADLINE = (

@@ -6,7 +6,7 @@ from pathlib import Path
 from salpbus.batch.analysis import Analysis
 from salpbus.batch.plan import Run
 from salpbus.batch.statistics import BETTER, SAME, WORSE, Estimate
-from salpbus.reports.text import METRICS
+from salpbus.metrics.catalog import METRICS
 from salpbus.storage.files import replacing
 from scenarios.tables import write_table
 

@@ -15,7 +15,7 @@ from salpbus.calibration.observations import TIMETABLE
 from salpbus.calibration.outliers import clean
 from salpbus.calibration.sample import Frame, Sample
 from salpbus.calibration.simulator import OnStatus, Run, Simulator
-from salpbus.calibration.speed_fit import RunningFit, adjust_spreads
+from salpbus.calibration.speed_fit import SpeedFit, adjust_spreads
 from salpbus.calibration.traces import Observations
 from salpbus.options import BASELINE, RunOptions
 from salpbus.progress import Status
@@ -140,7 +140,7 @@ def _fit_running(
     fits_spread: bool,
 ) -> Scenario:
     fits = [
-        RunningFit(
+        SpeedFit(
             frame,
             sample,
             simulator.inventory,
@@ -194,7 +194,7 @@ def _with_faster_roads(scenario: Scenario, notes: dict[str, str]) -> Scenario:
 
 
 def _with_recoveries(
-    scenario: Scenario, fits: Sequence[RunningFit], notes: dict[str, str]
+    scenario: Scenario, fits: Sequence[SpeedFit], notes: dict[str, str]
 ) -> Scenario:
     shares = {each.frame.line.id: each.recovery for each in fits}
     listed = ", ".join(f"{share:.0%} on {line}" for line, share in shares.items())
@@ -210,7 +210,7 @@ def _with(scenario: Scenario, **sections: object) -> Scenario:
     return replace(scenario, settings=scenario.settings.model_copy(update=sections))
 
 
-def _note_running(fits: Sequence[RunningFit], notes: dict[str, str], *, fits_spread: bool) -> None:
+def _note_running(fits: Sequence[SpeedFit], notes: dict[str, str], *, fits_spread: bool) -> None:
     is_fitted = np.concatenate([each.is_fitted for each in fits])
     hours_s = np.concatenate([each.hours_s for each in fits])
     first, last = (format_clock(s, brief=True) for s in (hours_s.min(), hours_s.max() + 3600))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from salpbus.calibration.timestamps import Stamps, day_of, midnight_s
-from salpbus.calibration.traces import Observations, Trace
+from salpbus.calibration.timestamps import Timestamps, day_of, midnight_s
+from salpbus.calibration.traces import Observations, ObservedTrip
 from scenarios.cells import Row
 from scenarios.errors import InputError
 from scenarios.geometry import Floats, Projection, passes
@@ -52,7 +52,7 @@ def read_pings(rows: Iterable[Row], names: dict[str, str], scenario: Scenario) -
     projection = Projection.around((stop.lon, stop.lat) for stop in scenario.stops.values())
     shapes = {line.id: projection.to_metres(line.patterns[0].shape) for line in scenario.lines}
     scheduled = {trip.id: trip for trip in scenario.trips}
-    for (_, trip_id), pings in _by_vehicle(rows, names, Stamps(scenario), found).items():
+    for (_, trip_id), pings in _by_vehicle(rows, names, Timestamps(scenario), found).items():
         times_s = np.array(sorted(pings))
         points = projection.to_metres([pings[time_s] for time_s in times_s])
         trip = scheduled.get(trip_id)
@@ -75,13 +75,13 @@ def read_pings(rows: Iterable[Row], names: dict[str, str], scenario: Scenario) -
 
 
 def _by_vehicle(
-    rows: Iterable[Row], names: dict[str, str], stamps: Stamps, found: Observations
+    rows: Iterable[Row], names: dict[str, str], timestamps: Timestamps, found: Observations
 ) -> dict[tuple[str, str], dict[float, tuple[float, float]]]:
     """Each vehicle's positions by time, apart for each trip id that they carry."""
     groups: dict[tuple[str, str], dict[float, tuple[float, float]]] = defaultdict(dict)
     for row in rows:
         found.records += 1
-        time_s = stamps.moment_s(row, names["time"])
+        time_s = timestamps.moment_s(row, names["time"])
         try:
             point = row.number(names["lon"], -180, 180), row.number(names["lat"], -90, 90)
         except InputError:
@@ -128,7 +128,7 @@ def _without_overlaps(runs: Iterable[_Run]) -> list[_Run]:
     return kept
 
 
-def _trace(run: _Run, times_s: Floats, trip: Trip | None) -> Trace:
+def _trace(run: _Run, times_s: Floats, trip: Trip | None) -> ObservedTrip:
     along_m, times_s = np.array(run.along_m), times_s[run.pings]
 
     def passing_s(at_m: float) -> float:
@@ -140,7 +140,7 @@ def _trace(run: _Run, times_s: Floats, trip: Trip | None) -> Trace:
         )
 
     day = day_of(float(np.median(times_s)))
-    trace, stops_m = Trace.blank(run.line, day, trip), run.line.patterns[0].stop_along_m
+    trace, stops_m = ObservedTrip.blank(run.line, day, trip), run.line.patterns[0].stop_along_m
     trace.departures_s[:-1] = [passing_s(at_m + CLEAR_M) - midnight_s(day) for at_m in stops_m[:-1]]
     trace.arrivals_s[-1] = passing_s(stops_m[-1] - CLEAR_M) - midnight_s(day)
     return trace

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from salpbus.calibration.checks import Json
+from salpbus.metrics.catalog import percent
 from salpbus.reports.pages import BLUE, GREY, INK, write_page
-from salpbus.reports.text import percent
 from salpbus.storage.files import read_json
 
 LABELS = {

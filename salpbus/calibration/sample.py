@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from salpbus.calibration.traces import Trace, of_timetable
+from salpbus.calibration.traces import ObservedTrip, of_timetable
 from scenarios.geometry import Floats
 from scenarios.model import Line, Scenario
 
@@ -66,7 +66,7 @@ class Sample:
 class Frame:
     """How one line is measured, so that observed and simulated trips are measured alike."""
 
-    def __init__(self, line: Line, scenario: Scenario, observed: Sequence[Trace]) -> None:
+    def __init__(self, line: Line, scenario: Scenario, observed: Sequence[ObservedTrip]) -> None:
         self.line = line
         self.stop_ids = line.patterns[0].stop_ids
         self.along_m = np.array(line.patterns[0].stop_along_m)
@@ -85,7 +85,7 @@ class Frame:
         # A departure from the last stop is mostly that of the next trip.
         self._uses_arrival[-1] |= arrivals[-1] >= departures[-1] / 2
 
-    def sample(self, traces: Sequence[Trace]) -> Sample:
+    def sample(self, traces: Sequence[ObservedTrip]) -> Sample:
         """In order of departure. A trace with neither times nor a scheduled trip is left out."""
 
         def table(name: str) -> Floats:

@@ -12,7 +12,7 @@ from salpbus.calibration.hourly_means import HOUR_S, best_width_s, hours_covered
 from salpbus.calibration.sample import Frame, Sample
 from scenarios.geometry import Floats
 from scenarios.model import RunningSpeed
-from sumo_net.inventory import Course, Inventory
+from sumo_net.inventory import Inventory, Route
 
 LEAST_TRIPS = 3
 SLOWEST_MPS = 4 / 3.6
@@ -26,7 +26,7 @@ SPREAD_GAIN, RECOVERY_GAIN = 1.4, 5.0
 REACH_M = 700.0
 
 
-class RunningFit:
+class SpeedFit:
     """One line's paces, in seconds a metre, for each section and each hour of departure."""
 
     def __init__(
@@ -131,7 +131,7 @@ class RunningFit:
         )
 
 
-def adjust_spreads(fits: Sequence[tuple[RunningFit, Sample]], step: float) -> None:
+def adjust_spreads(fits: Sequence[tuple[SpeedFit, Sample]], step: float) -> None:
     """Moves each line's spread and recovery, leaning on the others where it has few trips."""
     table = np.array([fit.spread_gaps(simulated) for fit, simulated in fits])
     gaps, trips = table[:, :2], table[:, 2]
@@ -143,20 +143,20 @@ def adjust_spreads(fits: Sequence[tuple[RunningFit, Sample]], step: float) -> No
 
 def _mixed_m(frame: Frame, inventory: Inventory, times_s: Floats) -> Floats:
     """The metres of each section that are no bus lane, at each of these times."""
-    courses = {trip.course for trip in inventory.trips}
+    routes = {trip.route for trip in inventory.trips}
     wanted = list(frame.stop_ids)
-    course = next(
-        (c for c in courses if [inventory.stops[s].gtfs_id for s in c.stop_ids] == wanted), None
+    route = next(
+        (c for c in routes if [inventory.stops[s].gtfs_id for s in c.stop_ids] == wanted), None
     )
-    if course is None:
+    if route is None:
         return np.repeat(np.diff(frame.along_m)[:, None], len(times_s), axis=1)
-    return np.array([_mixed_at(course, inventory, time_s) for time_s in times_s]).T
+    return np.array([_mixed_at(route, inventory, time_s) for time_s in times_s]).T
 
 
-def _mixed_at(course: Course, inventory: Inventory, time_s: float) -> Floats:
-    stops_m = np.array(course.stops_at_m)
+def _mixed_at(route: Route, inventory: Inventory, time_s: float) -> Floats:
+    stops_m = np.array(route.stops_at_m)
     mixed_m = np.diff(stops_m)
-    for leg in course.legs:
+    for leg in route.legs:
         if leg.bus_lane_id and inventory.bus_lanes[leg.bus_lane_id].is_reserved(time_s):
             mixed_m -= np.diff(
                 stops_m.clip(leg.start_m, leg.start_m + leg.length_m + leg.junction_m)

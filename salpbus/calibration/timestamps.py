@@ -25,7 +25,7 @@ class AmbiguousDateError(InputError):
     """Not one bad record, but a way of writing dates that cannot be read safely."""
 
 
-class Stamps:
+class Timestamps:
     """A moment is held as seconds on the local clock since year 1, so that days simply add."""
 
     def __init__(self, scenario: Scenario) -> None:

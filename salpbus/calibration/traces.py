@@ -14,7 +14,7 @@ from scenarios.model import Line, Trip
 
 
 @dataclass
-class Trace:
+class ObservedTrip:
     """Each array has one value for each stop, NaN where nothing is known."""
 
     line: Line
@@ -43,7 +43,7 @@ class Observations:
 
     kind: str
     records: int = 0
-    traces: list[Trace] = field(default_factory=list)
+    traces: list[ObservedTrip] = field(default_factory=list)
     dropped: Counter[str] = field(default_factory=Counter)
 
 
@@ -62,8 +62,8 @@ def align(stop_ids: Sequence[str], onto: Sequence[str]) -> list[tuple[int, int]]
     return best[-1]
 
 
-def of_timetable(line: Line, day: datetime.date, trip: Trip) -> Trace:
-    trace = Trace.blank(line, day, trip)
+def of_timetable(line: Line, day: datetime.date, trip: Trip) -> ObservedTrip:
+    trace = ObservedTrip.blank(line, day, trip)
     for call, stop in align(trip.pattern.stop_ids, line.patterns[0].stop_ids):
         trace.arrivals_s[stop] = trip.arrivals_s[call]
         trace.departures_s[stop] = trip.departures_s[call]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from salpbus.calibration.timestamps import Stamps, day_of, midnight_s
-from salpbus.calibration.traces import Observations, Trace, align
+from salpbus.calibration.timestamps import Timestamps, day_of, midnight_s
+from salpbus.calibration.traces import Observations, ObservedTrip, align
 from scenarios.cells import Row
 from scenarios.clock import DAY_S
 from scenarios.errors import InputError
@@ -61,7 +61,7 @@ class _Visit(NamedTuple):
 
 
 def read_visits(rows: Iterable[Row], layout: Layout, scenario: Scenario) -> Observations:
-    found, stamps = Observations(layout.kind), Stamps(scenario)
+    found, timestamps = Observations(layout.kind), Timestamps(scenario)
     trips: dict[tuple[datetime.date | None, str], dict[float, _Visit]] = defaultdict(dict)
     for row in rows:
         found.records += 1
@@ -69,8 +69,8 @@ def read_visits(rows: Iterable[Row], layout: Layout, scenario: Scenario) -> Obse
         if is_skipped or not (row.has(layout.trip) and row.has(layout.sequence)):
             found.dropped["visits that were skipped or cancelled, or have no trip or sequence"] += 1
             continue
-        visit = _visit(row, layout, stamps, found)
-        visits = trips[stamps.service_day(row), row.text(layout.trip)]
+        visit = _visit(row, layout, timestamps, found)
+        visits = trips[timestamps.service_day(row), row.text(layout.trip)]
         if visits.setdefault(visit.sequence, visit) is not visit:
             found.dropped["repeated visits"] += 1
     scheduled = {trip.id: trip for trip in scenario.trips}
@@ -80,9 +80,9 @@ def read_visits(rows: Iterable[Row], layout: Layout, scenario: Scenario) -> Obse
     return found
 
 
-def _visit(row: Row, layout: Layout, stamps: Stamps, found: Observations) -> _Visit:
+def _visit(row: Row, layout: Layout, timestamps: Timestamps, found: Observations) -> _Visit:
     def time_s(column: str) -> float:
-        moment_s = stamps.moment_s(row, column)
+        moment_s = timestamps.moment_s(row, column)
         found.dropped["unreadable times"] += moment_s is None and row.has(column)
         return math.nan if moment_s is None else moment_s
 
@@ -111,7 +111,7 @@ def _trace(
     scheduled: Trip | None,
     scenario: Scenario,
     found: Observations,
-) -> Trace | None:
+) -> ObservedTrip | None:
     """On its scheduled trip's line, failing that the line with most of its stops in order."""
     stop_ids = [visit.stop_id for visit in visits]
     if scheduled and not any(stop_ids) and len(visits) == len(scheduled.pattern.stop_ids):
@@ -135,7 +135,10 @@ def _trace(
         is_misdated = (times_s < 0) | (times_s > _LATEST_S)
         found.dropped["times far from their service date"] += int(is_misdated.sum())
         times_s[is_misdated] = math.nan
-    trace, stops = Trace.blank(line, day or scenario.date, scheduled), [stop for _, stop in pairs]
+    trace, stops = (
+        ObservedTrip.blank(line, day or scenario.date, scheduled),
+        [stop for _, stop in pairs],
+    )
     columns = (
         trace.arrivals_s,
         trace.departures_s,

@@ -11,12 +11,12 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from salpbus.batch.plan import digest
 from salpbus.simulation.sources import Source
+from salpbus.storage.files import digest
 from scenarios.errors import InputError
 
 OUR_PACKAGES = ("bridge", "optimizer", "salpbus", "scenarios", "sumo_net")
-MAX_PARCEL_BYTES = 4 * 2**30
+MAX_ARCHIVE_BYTES = 4 * 2**30
 _TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".toml")
 _SOURCE_FILE = "source.pickle"
 
@@ -24,14 +24,14 @@ Files = Mapping[str, Path]
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Archive:
     """A zip archive, and a digest of what it was made from."""
 
     digest: str
     content: bytes
 
 
-def pack_source(source: Source) -> Parcel:
+def pack_source(source: Source) -> Archive:
     """Everything that a run needs of a scenario folder or a SUMO configuration."""
     if source.scenario is None:
         from sumo_net.bundle.config import stage_config
@@ -40,7 +40,7 @@ def pack_source(source: Source) -> Parcel:
             config = stage_config(source.path, Path(name))
             files = files_under(Path(name))
             moved = replace(source, path=config.relative_to(name))
-            return Parcel(digest_files(files), pack(files, {_SOURCE_FILE: pickle.dumps(moved)}))
+            return Archive(digest_files(files), pack(files, {_SOURCE_FILE: pickle.dumps(moved)}))
     # The scenario travels as it was read, which spares each run the reading and checking.
     network = source.scenario.network_file
     files = {network.name: network} if network else {}
@@ -51,11 +51,11 @@ def pack_source(source: Source) -> Parcel:
         for path in source.path.iterdir()
         if path.suffix.lower() in _TABLE_SUFFIXES and path.is_file()
     }
-    return Parcel(digest_files(tables | files), pack(files, {_SOURCE_FILE: pickle.dumps(moved)}))
+    return Archive(digest_files(tables | files), pack(files, {_SOURCE_FILE: pickle.dumps(moved)}))
 
 
 def unpacked_source(folder: Path) -> Source:
-    """The source whose parcel was unpacked in folder."""
+    """The source whose archive was unpacked in folder."""
     source: Source = pickle.loads((folder / _SOURCE_FILE).read_bytes())
     scenario = source.scenario
     if scenario and scenario.network_file:
@@ -80,10 +80,10 @@ def files_under(folder: Path) -> dict[str, Path]:
 
 
 def digest_files(files: Files) -> str:
-    if sum(path.stat().st_size for path in files.values()) > MAX_PARCEL_BYTES:
+    if sum(path.stat().st_size for path in files.values()) > MAX_ARCHIVE_BYTES:
         largest = max(files.values(), key=lambda path: path.stat().st_size)
         raise InputError(
-            f"{largest.name} and the files that go with it exceed {MAX_PARCEL_BYTES >> 30} GB, "
+            f"{largest.name} and the files that go with it exceed {MAX_ARCHIVE_BYTES >> 30} GB, "
             "the most that a batch sends to its workers."
         )
     digests = {}

@@ -14,14 +14,14 @@ from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
 
 from salpbus.batch.plan import Run
-from salpbus.cluster.archives import Parcel
+from salpbus.cluster.archives import Archive
 from salpbus.cluster.messages import Answer, Failed, Order
 from salpbus.cluster.worker import close_idle_launchers, execute
 from scenarios.errors import InputError
 
 CONNECT_TIMEOUT_S = 10
-# A smaller parcel goes with each of its runs; a larger one is sent once and passed among workers.
-LARGE_PARCEL_BYTES = 2**20
+# A smaller archive goes with each of its runs; a larger one is sent once and passed among workers.
+LARGE_ARCHIVE_BYTES = 2**20
 _CONFIG = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 _LOCAL_CONFIG = {
     "distributed.scheduler.http.routes": [],
@@ -73,8 +73,8 @@ def connected(scheduler: str | None, jobs: int | None) -> Iterator[Client]:
 def answers(
     client: Client,
     orders: Iterable[tuple[Run, Order]],
-    sources: Mapping[str, Parcel],
-    controllers: Mapping[str, Parcel],
+    sources: Mapping[str, Archive],
+    controllers: Mapping[str, Archive],
     *,
     limit: int | None,
     on_tick: Callable[[float, int], None],
@@ -96,16 +96,16 @@ def answers(
             shares[key] = share
 
     client.subscribe_topic(topic, on_progress)
-    source_of = {name: _sent(client, parcel) for name, parcel in sources.items()}
-    code_of = {name: _sent(client, parcel) for name, parcel in controllers.items()}
+    source_of = {name: _sent(client, archive) for name, archive in sources.items()}
+    code_of = {name: _sent(client, archive) for name, archive in controllers.items()}
     while True:
         threads = _threads(client)
         # A short queue keeps every thread busy, and memory flat however long the batch is.
         room = (limit or 2 * max(threads, 1)) - len(out)
         for index, (run, order) in itertools.islice(waiting, max(room, 0)):
-            parcels = source_of[run.scenario], code_of[run.controller]
+            archives = source_of[run.scenario], code_of[run.controller]
             key = f"{topic}-{index}"
-            future = client.submit(execute, order, *parcels, topic, key=key, priority=-index)
+            future = client.submit(execute, order, *archives, topic, key=key, priority=-index)
             out[key] = run, future
             future.add_done_callback(lambda future: done.put(future.key))
         if not out:
@@ -133,11 +133,11 @@ def _connect(address: str) -> Client:
         ) from None
 
 
-def _sent(client: Client, parcel: Parcel) -> Any:
-    if len(parcel.content) < LARGE_PARCEL_BYTES:
-        return parcel.content
+def _sent(client: Client, archive: Archive) -> Any:
+    if len(archive.content) < LARGE_ARCHIVE_BYTES:
+        return archive.content
     # Unlike scattered data, a task's result is made again when its worker is lost.
-    return client.submit(bytes, parcel.content, pure=False)
+    return client.submit(bytes, archive.content, pure=False)
 
 
 def _threads(client: Client) -> int:

@@ -13,12 +13,12 @@ from importlib import import_module
 from pathlib import Path
 
 from optimizer.catalog import PLANNER_NAMES, make_controller
-from salpbus.api.run import fill_run_folder
 from salpbus.cluster import messages
 from salpbus.cluster.archives import code_versions, files_under, pack, unpacked_source
 from salpbus.cluster.messages import Answer, Failed, Finished, Order
 from salpbus.metrics.stops import deviations_by_stop
 from salpbus.progress import Status
+from salpbus.simulation.run_folder import fill_run_folder
 from scenarios.errors import InputError
 from sumo_net.errors import SumoError
 from sumo_net.install import check_libraries

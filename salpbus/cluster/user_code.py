@@ -10,11 +10,11 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from salpbus.cluster.archives import OUR_PACKAGES, Parcel, digest_files, pack
+from salpbus.cluster.archives import OUR_PACKAGES, Archive, digest_files, pack
 from scenarios.errors import InputError
 
 
-def pack_controller(name: str) -> Parcel:
+def pack_controller(name: str) -> Archive:
     """For module:Class: its module or package, the user's other modules that it imports, and
     the files that it names. A built-in controller needs nothing."""
     module = name.partition(":")[0].partition(".")[0]
@@ -35,7 +35,7 @@ def pack_controller(name: str) -> Parcel:
                 nodes = _syntax(path)
                 pending += _imported(nodes)
                 files |= _named_files(nodes, path.parent) | _named_files(nodes, Path())
-    return Parcel(digest_files(files), pack(files))
+    return Archive(digest_files(files), pack(files))
 
 
 def _module_files(module: str, *, even_installed: bool) -> dict[str, Path]:

@@ -86,7 +86,7 @@ _idle_lock = threading.Lock()
 
 
 def execute(order: Order, source: bytes, code: bytes, topic: str) -> Answer:
-    """Carry out an order with its two parcels, publishing the progress under topic."""
+    """Carry out an order with its two archives, publishing the progress under topic."""
     with tempfile.TemporaryDirectory(prefix="salpbus-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         (scratch / messages.ORDER_FILE).write_bytes(pickle.dumps(order))

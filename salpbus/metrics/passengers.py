@@ -94,7 +94,7 @@ class Service:
     def _goes_to(self, visit: Visit, edge_id: str) -> bool:
         trip = self._trips[visit.vehicle_id]
         onward = trip.calls[self._visits[trip.id].index(visit) + 1 :]
-        edge_ids = {trip.course.legs[-1].edge_id, *(self._stop_edges[c.stop_id] for c in onward)}
+        edge_ids = {trip.route.legs[-1].edge_id, *(self._stop_edges[c.stop_id] for c in onward)}
         return not edge_id or edge_id in edge_ids
 
     def _is_full(self, visit: Visit) -> bool:

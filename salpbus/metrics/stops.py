@@ -19,7 +19,7 @@ def deviations_by_stop(
 
     mean and worst are taken over the headways at a stop, and are None where it had none.
     """
-    longest = {line: trip.course.stop_ids for line, trip in inventory.longest_trips().items()}
+    longest = {line: trip.route.stop_ids for line, trip in inventory.longest_trips().items()}
     morning = {
         trip.id: served[trip.id]
         for trip in inventory.trips

@@ -9,7 +9,7 @@ from salpbus.options import BASELINE
 from salpbus.reports.pages import BLUE, GREEN, GREY, INK, PALETTE, RED, plain
 
 Figure = dict[str, Any]
-Sketch = Mapping[str, Any]
+FigureData = Mapping[str, Any]
 
 BUS_LANE = "#cdebdc"
 RED_PHASE = "#ea8f88"
@@ -20,7 +20,7 @@ MAX_STOPS_NAMED = 32
 FIRST_VIEW_S = 2.5 * 3600
 
 
-def map_figure(plan: Sketch) -> Figure:
+def map_figure(plan: FigureData) -> Figure:
     """The lines, with their bus lanes, stops and signals, north up."""
     lanes = {"line": {"color": "#a9dcc3", "width": 13}, "name": "Bus lane", "hoverinfo": "skip"}
     data = [_joined(plan["bus_lanes"]) | lanes]
@@ -47,7 +47,7 @@ def map_figure(plan: Sketch) -> Figure:
     return {"data": data, "layout": layout}
 
 
-def time_space_figure(diagrams: Mapping[str, Sketch]) -> Figure:
+def time_space_figure(diagrams: Mapping[str, FigureData]) -> Figure:
     """One line's buses under each controller, side by side on the same axes."""
     first = next(iter(diagrams.values()))
     times_s = [t for one in diagrams.values() for _, track in one["tracks"] for t, _ in track]
@@ -95,7 +95,7 @@ def time_space_figure(diagrams: Mapping[str, Sketch]) -> Figure:
     return {"data": data, "layout": layout}
 
 
-def excess_wait_figure(diagrams: Mapping[str, Sketch]) -> Figure | None:
+def excess_wait_figure(diagrams: Mapping[str, FigureData]) -> Figure | None:
     """Excess wait stop by stop, which shows where the buses bunch. None without headways."""
     data = []
     for controller, diagram in diagrams.items():
@@ -119,7 +119,7 @@ def label(controller: str) -> str:
     return "No control" if controller == BASELINE else f"With {controller}"
 
 
-def _time_space_traces(diagram: Sketch, first_s: float, last_s: float) -> list[Figure]:
+def _time_space_traces(diagram: FigureData, first_s: float, last_s: float) -> list[Figure]:
     bands = (
         [(first_s, a), (last_s, a), (last_s, b), (first_s, b), (first_s, a)]
         for a, b in diagram["bus_lanes"]

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from salpbus.api.results import read_summary
+from salpbus.metrics.catalog import METRICS, percent
 from salpbus.reports.pages import write_page
 from salpbus.reports.run_figures import excess_wait_figure, label, map_figure, time_space_figure
-from salpbus.reports.text import METRICS, NO_CARS, assumed, percent, what_changed
-from salpbus.storage.files import read_json
+from salpbus.reports.text import NO_CARS, assumed, what_changed
+from salpbus.storage.files import read_json, read_summary
 
 Summary = Mapping[str, Any]
 

@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
-from salpbus.api.run import fill_run_folder
 from salpbus.options import RunOptions
 from salpbus.progress import Status
+from salpbus.simulation.run_folder import fill_run_folder
 from salpbus.simulation.sources import Source, open_source
 from sumo_net.errors import SumoError
 

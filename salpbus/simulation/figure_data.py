@@ -13,7 +13,7 @@ import shapely
 from salpbus.metrics.headways import StopHeadways
 from salpbus.simulation.runner import Simulated
 from salpbus.storage.files import write_json
-from sumo_net.inventory import BusTrip, Course, Inventory, Point
+from sumo_net.inventory import BusTrip, Inventory, Point, Route
 from sumo_net.outputs import read_switches
 
 Span = tuple[float, float]
@@ -25,8 +25,8 @@ TOLERANCE = 1.5
 _RED = "ru"
 
 
-def write_sketch(folder: Path, simulated: Simulated) -> None:
-    """Sketch every line for the map, and the busiest ones for their diagrams."""
+def write_figure_data(folder: Path, simulated: Simulated) -> None:
+    """FigureData every line for the map, and the busiest ones for their diagrams."""
     inventory = simulated.inventory
     lines: dict[str, list[BusTrip]] = defaultdict(list)
     for trip in inventory.trips:
@@ -56,13 +56,13 @@ def red_spans(switches: Iterable[tuple[float, str]], link: int, end_s: float) ->
 
 
 def _map(inventory: Inventory, lines: Mapping[str, Sequence[BusTrip]]) -> dict[str, Any]:
-    courses = _courses(inventory.trips)
-    stop_ids = dict.fromkeys(stop_id for course in courses for stop_id in course.stop_ids)
-    signal_ids = dict.fromkeys(c.signal_id for course in courses for c in course.crossings)
-    lane_ids = dict.fromkeys(leg.bus_lane_id for course in courses for leg in course.legs)
+    routes = _routes(inventory.trips)
+    stop_ids = dict.fromkeys(stop_id for route in routes for stop_id in route.stop_ids)
+    signal_ids = dict.fromkeys(c.signal_id for route in routes for c in route.crossings)
+    lane_ids = dict.fromkeys(leg.bus_lane_id for route in routes for leg in route.legs)
     return {
         "lines": {
-            line: [_thinned(course.shape) for course in _courses(trips)]
+            line: [_thinned(route.shape) for route in _routes(trips)]
             for line, trips in sorted(lines.items())
         },
         "bus_lanes": [_thinned(inventory.bus_lanes[one].shape) for one in lane_ids if one],
@@ -74,12 +74,12 @@ def _map(inventory: Inventory, lines: Mapping[str, Sequence[BusTrip]]) -> dict[s
 
 
 def _diagram(trips: Sequence[BusTrip], simulated: Simulated, switches: Switches) -> dict[str, Any]:
-    """One line along its main course, in metres from the start and seconds."""
-    main, line, outcome = _courses(trips)[0], trips[0].line, simulated.outcome
+    """One line along its main route, in metres from the start and seconds."""
+    main, line, outcome = _routes(trips)[0], trips[0].line, simulated.outcome
     tracks = [
         (trip.trip_id, _thinned(piece))
         for trip in trips
-        for piece in _along(main, trip.course, outcome.tracks.get(trip.id, ()))
+        for piece in _along(main, trip.route, outcome.tracks.get(trip.id, ()))
     ]
     in_service = _merged((track[0][0], track[-1][0]) for _, track in tracks)
     signals = []
@@ -102,18 +102,18 @@ def _diagram(trips: Sequence[BusTrip], simulated: Simulated, switches: Switches)
     }
 
 
-def _courses(trips: Iterable[BusTrip]) -> list[Course]:
+def _routes(trips: Iterable[BusTrip]) -> list[Route]:
     """The ways that these buses take, the one that makes the most calls in all first."""
-    buses = Counter(trip.course for trip in trips)
-    return sorted(buses, key=lambda course: -buses[course] * len(course.stop_ids))
+    buses = Counter(trip.route for trip in trips)
+    return sorted(buses, key=lambda route: -buses[route] * len(route.stop_ids))
 
 
-def _along(main: Course, course: Course, track: Sequence[Point]) -> Iterator[list[Point]]:
-    """The pieces of a track that lie on the main course, measured along that."""
-    if course is main:
+def _along(main: Route, route: Route, track: Sequence[Point]) -> Iterator[list[Point]]:
+    """The pieces of a track that lie on the main route, measured along that."""
+    if route is main:
         yield from [list(track)] if track else []
         return
-    legs, shifts_m, after = list(course.legs), [], 0
+    legs, shifts_m, after = list(route.legs), [], 0
     edge_ids = [leg.edge_id for leg in main.legs]
     for leg in legs:
         is_shared = leg.edge_id in edge_ids[after:]
@@ -129,7 +129,7 @@ def _along(main: Course, course: Course, track: Sequence[Point]) -> Iterator[lis
             yield [(point[0], point[1] + (shift_m(point) or 0.0)) for point in points]
 
 
-def _excess_waits_s(line: str, main: Course, stops: Iterable[StopHeadways]) -> list[float | None]:
+def _excess_waits_s(line: str, main: Route, stops: Iterable[StopHeadways]) -> list[float | None]:
     waits_s = {(s.stop_id, s.lap): round(s.excess_wait_s, 1) for s in stops if s.line == line}
     ids = main.stop_ids
     return [waits_s.get((stop_id, ids[:index].count(stop_id))) for index, stop_id in enumerate(ids)]

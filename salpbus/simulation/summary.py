@@ -56,12 +56,12 @@ def summarise(
 
 
 def _network(inventory: Inventory) -> dict[str, float]:
-    """What the buses use. The share is of the lines' length, each taken on its longest course."""
-    courses = {trip.course for trip in inventory.trips}
+    """What the buses use. The share is of the lines' length, each taken on its longest route."""
+    routes = {trip.route for trip in inventory.trips}
     longest = inventory.longest_trips()
-    legs = [leg for trip in longest.values() for leg in trip.course.legs]
+    legs = [leg for trip in longest.values() for leg in trip.route.legs]
     reserved_m = sum(leg.length_m for leg in legs if leg.bus_lane_id)
-    stop_ids = {stop_id for course in courses for stop_id in course.stop_ids}
+    stop_ids = {stop_id for route in routes for stop_id in route.stop_ids}
     return {
         "lines": len(longest),
         "stops": _count_places(inventory.stops[stop_id] for stop_id in sorted(stop_ids)),
@@ -71,7 +71,7 @@ def _network(inventory: Inventory) -> dict[str, float]:
 
 
 def _count_places(stops: Iterable[BusStop]) -> int:
-    """Kerbs of one name near each other, such as the two sides of a road, are one stop."""
+    """StopPlaces of one name near each other, such as the two sides of a road, are one stop."""
     places: dict[str, list[Point]] = defaultdict(list)
     for stop in stops:
         known = places[stop.name or stop.gtfs_id]

@@ -1,5 +1,6 @@
 """Our own files: written whole or not at all, and in JSON with their format's version."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterator
@@ -8,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
+
+SUMMARY_SECTIONS = ("metrics", "warnings", "assumptions", "settings", "network", "timing")
 
 FORMAT = 1
 
@@ -49,3 +52,16 @@ def read_json(path: Path) -> dict[str, Any]:
             "Upgrade salpbus."
         )
     return content
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / "summary.json"
+    summary = read_json(path)
+    if missing := [name for name in SUMMARY_SECTIONS if name not in summary]:
+        raise InputError(f"{path} is damaged: it has no {missing[0]}.")
+    return summary
+
+
+def digest(*values: Any) -> str:
+    """Sixteen hexadecimal digits that stand for values that JSON can hold."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]

@@ -14,14 +14,13 @@ import numpy as np
 
 from scenarios.draws import generator
 from scenarios.geometry import Floats
-from sumo_net.corridors.link_volumes import Volumes
+from sumo_net.corridors.link_volumes import LinkVolumes
 from sumo_net.corridors.roads import Link
 from sumo_net.params import CROSS_STREET_TYPE
 from sumo_net.service.periods import repeated
+from sumo_net.traffic.cars import CAR_TYPE, car_types, draw_cars, speed_factors
 from sumo_net.xmlio.writer import element
 
-CAR_TYPE = "car"
-SPEED_DEVIATION = 0.1
 # The roads open filled as by traffic at this speed, so that a few cycles warm them up.
 FILL_SPEED_MPS = 9.0
 # A car that leaves at a link's start does so this far in.
@@ -33,7 +32,7 @@ BATCH_S = 900
 class _Routes:
     """Draws routes, and defines each the first time that it is drawn."""
 
-    def __init__(self, links: Sequence[Link], volumes: Volumes, seed: int) -> None:
+    def __init__(self, links: Sequence[Link], volumes: LinkVolumes, seed: int) -> None:
         self._onward = {
             link: (
                 [m.target for m in movements],
@@ -82,30 +81,21 @@ class _Routes:
 
 
 def car_elements(
-    links: Sequence[Link], volumes: Volumes, begin_s: int, end_s: int, seed: int
+    links: Sequence[Link], volumes: LinkVolumes, begin_s: int, end_s: int, seed: int
 ) -> Iterator[str]:
     yield from car_types()
     routes = _Routes(links, volumes, seed)
     draws = generator(seed, "cars")
     yield from _already_there(routes, volumes.period_at(begin_s), begin_s, draws)
     sources, count = list(routes.entering), 0
-    entering_per_s = np.array(list(routes.entering.values())) / 3600
+    entering_per_h = np.array(list(routes.entering.values()))
     changes_s = map(math.ceil, repeated(volumes.starts_s, begin_s, end_s))
     for from_s, to_s in pairwise(sorted({*range(begin_s, end_s, BATCH_S), *changes_s, end_s})):
         period = volumes.period_at(from_s)
-        counts = draws.poisson(entering_per_s[:, period] * (to_s - from_s))
-        chosen = draws.permutation(np.repeat(np.arange(len(sources)), counts)).tolist()
-        times_s = np.sort(draws.integers(from_s, to_s, len(chosen))).tolist()
-        factors = speed_factors(draws, len(chosen))
-        for source, time_s, factor in zip(chosen, times_s, factors, strict=True):
+        for source, time_s, factor in draw_cars(draws, entering_per_h[:, period], from_s, to_s):
             count += 1
             attributes = f'id="car#{count}" depart="{time_s}" speedFactor="{factor:.2f}"'
             yield from routes.car(sources[source], 0, period, attributes)
-
-
-def car_types() -> Iterator[str]:
-    for kind in (CAR_TYPE, CROSS_STREET_TYPE):
-        yield element("vType", {"id": kind, "vClass": "passenger", "color": "200,200,200"})
 
 
 def _already_there(
@@ -124,9 +114,3 @@ def _already_there(
                     f'departLane="{edge.first_mixed + number % edge.mixed_lanes}"'
                 )
                 yield from routes.car(link, index, period, attributes)
-
-
-def speed_factors(draws: np.random.Generator, count: int) -> list[float]:
-    """Drawn here, for SUMO's own draws would depend on what else happens in the run."""
-    factors: list[float] = (1 + SPEED_DEVIATION * draws.standard_normal(count).clip(-2, 2)).tolist()
-    return factors

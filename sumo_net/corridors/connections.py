@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from sumo_net.corridors.junctions import Junction, Movement, Turn
-from sumo_net.corridors.nodes import PatternKey
 from sumo_net.corridors.roads import Drive, Edge, Link, Roads
+from sumo_net.service.stops import PatternKey
 
 Lanes = tuple[int, int]
 

@@ -5,35 +5,21 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from scenarios.clock import DAY_S
 from scenarios.geometry import Floats
-from scenarios.model import CarVolume, Scenario
+from scenarios.model import Scenario
 from sumo_net.corridors.junctions import Junction, Movement, Turn
 from sumo_net.corridors.roads import Link
-from sumo_net.service.periods import repeated, seconds_outside
-
-# Cars an hour of green that one lane lets through, as measured on these networks.
-SATURATION_PER_H = 1700.0
+from sumo_net.traffic.volumes import Volumes
 
 
-class Volumes:
-    """Cars an hour in each period of the day. The periods start at starts_s, the first at 0."""
-
+class LinkVolumes(Volumes):
     def __init__(self, scenario: Scenario, junctions: Sequence[Junction]) -> None:
-        bounds_s = {time_s for row in scenario.car_volumes for time_s in (row.start_s, row.end_s)}
-        self.starts_s = sorted({0.0, *repeated(bounds_s, 0, DAY_S)})
-        self._rows: dict[str | None, list[CarVolume]] = defaultdict(list)
-        for row in scenario.car_volumes:
-            self._rows[row.signal_id].append(row)
+        super().__init__(scenario)
         self._signal_ids = {j.place: j.signal_id for j in junctions if j.signal_id is not None}
-        self._known: dict[str | None, Floats] = {}
         onward: dict[Link, list[Movement]] = defaultdict(list)
         for movement in (m for junction in junctions for m in junction.movements if m.car_share):
             onward[movement.source].append(movement)
         self.onward: Mapping[Link, Sequence[Movement]] = dict(onward)
-
-    def period_at(self, time_s: float) -> int:
-        return int(np.searchsorted(self.starts_s, time_s % DAY_S, side="right")) - 1
 
     def on(self, link: Link) -> Floats:
         """A road carries the volume of the signal that it leads to, failing that comes from."""
@@ -60,17 +46,3 @@ class Volumes:
             cars[:, phase] += per_h
             lane_cars[:, phase] = np.maximum(lane_cars[:, phase], per_h / lanes)
         return cars, lane_cars
-
-    def at(self, signal_id: str | None) -> Floats:
-        """The main and the cross volume in each period. A signal's own rows come first."""
-        if signal_id not in self._known:
-            rows = [*self._rows[signal_id], *self._rows[None]]
-            self._known[signal_id] = np.array([_holding(rows, time_s) for time_s in self.starts_s])
-        return self._known[signal_id]
-
-
-def _holding(rows: Sequence[CarVolume], time_s: float) -> tuple[float, float]:
-    for row in rows:
-        if not seconds_outside(row.start_s, row.end_s, time_s):
-            return float(row.main_per_h), float(row.cross_per_h)
-    return 0.0, 0.0

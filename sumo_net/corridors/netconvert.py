@@ -13,15 +13,15 @@ from scenarios.geometry import Floats
 from scenarios.model import BusLane, Scenario
 from scenarios.settings import Speed
 from sumo_net import install, params
+from sumo_net.constants import KMH
 from sumo_net.corridors.connections import Connection, Wiring
 from sumo_net.corridors.junctions import Junction
 from sumo_net.corridors.roads import LANE_WIDTH_M, Edge, Link, Roads, node_id
-from sumo_net.corridors.signal_programs import SignalPlan
+from sumo_net.corridors.signal_programs import SignalSchedule
 from sumo_net.errors import SumoError
 from sumo_net.xmlio.reader import Element
 from sumo_net.xmlio.writer import element, param, shape_text, write_xml
 
-KMH = 1 / 3.6
 # Drivers who must give way see this far. At SUMO's 4.5 m each would all but stop, even alone.
 VISIBILITY_M = 60
 OPTIONS = (
@@ -38,7 +38,7 @@ def write_network(
     roads: Roads,
     junctions: Sequence[Junction],
     wiring: Wiring,
-    plans: Sequence[SignalPlan],
+    plans: Sequence[SignalSchedule],
     path: Path,
     proj4: str,
 ) -> None:
@@ -89,7 +89,10 @@ def guidance_range_mps(lane: BusLane, speed: Speed) -> tuple[float, float]:
 
 
 def _nodes(
-    roads: Roads, links: Sequence[Link], junctions: Sequence[Junction], plans: Sequence[SignalPlan]
+    roads: Roads,
+    links: Sequence[Link],
+    junctions: Sequence[Junction],
+    plans: Sequence[SignalSchedule],
 ) -> Iterator[str]:
     signal_ids = {plan.junction.place: plan.id for plan in plans}
     for junction in junctions:
@@ -157,7 +160,7 @@ def _connections(links: Sequence[Link], wiring: Wiring) -> Iterator[str]:
             yield element("connection", {"from": link.edges[-1].id})
 
 
-def _signals(plans: Sequence[SignalPlan], wiring: Wiring) -> Iterator[str]:
+def _signals(plans: Sequence[SignalSchedule], wiring: Wiring) -> Iterator[str]:
     for plan in plans:
         yield plan.first_program
         for index, link in enumerate(wiring.across[plan.junction.place]):

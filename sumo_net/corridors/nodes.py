@@ -1,6 +1,6 @@
 """Laying the lines' shapes onto shared places, so that lines on one road become one road.
 
-Places lie at least SPACING_M apart: at signals first, then at corners and crossings, then along
+Nodes lie at least SPACING_M apart: at signals first, then at corners and crossings, then along
 every stretch that no earlier shape runs beside. Each pattern walks through the places nearest to
 its shape. Lines on one road so take the same steps, and lines that cross meet in one place.
 """
@@ -16,6 +16,7 @@ import shapely
 
 from scenarios.geometry import Floats, Projection, distances_along, heading_at, point_at
 from scenarios.model import SIGNAL_REACH_M, Pattern, Scenario
+from sumo_net.service.stops import PatternKey, pattern_key
 
 SPACING_M = 60.0
 SAME_ROAD_M = 65.0
@@ -25,12 +26,6 @@ SAME_SIGNAL_M = 50.0
 LEAD_M = 120.0
 SAMPLE_M = 10.0
 CORNER_COSINE = math.cos(math.radians(30))
-
-PatternKey = tuple[str, str]
-
-
-def pattern_key(pattern: Pattern) -> PatternKey:
-    return pattern.line_id, pattern.id
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ class Walk:
 
 
 @dataclass(frozen=True)
-class Places:
+class Nodes:
     points: Floats
     signal_ids: Mapping[int, str]
     walks: Mapping[PatternKey, Walk]
@@ -76,7 +71,7 @@ class _Grid:
         return len(self.points) - 1
 
 
-def lay_places(scenario: Scenario, projection: Projection) -> Places:
+def lay_nodes(scenario: Scenario, projection: Projection) -> Nodes:
     patterns = [pattern for line in scenario.lines for pattern in line.patterns]
     tracks = [_track(pattern, projection) for pattern in patterns]
     grid = _Grid()
@@ -102,7 +97,7 @@ def lay_places(scenario: Scenario, projection: Projection) -> Places:
             x, y = grid.points[visits[0][0]]
             visits.append((grid.claim(x + LEAD_M, y, SAME_SIGNAL_M), visits[0][1] + LEAD_M))
         walks[pattern_key(pattern)] = _walk(visits, grid.points, neighbours)
-    return Places(np.array(grid.points), signal_ids, walks)
+    return Nodes(np.array(grid.points), signal_ids, walks)
 
 
 def _track(pattern: Pattern, projection: Projection) -> _Track:

@@ -10,7 +10,8 @@ import numpy as np
 
 from scenarios.geometry import Floats, distances_along, point_at
 from scenarios.model import BusLane, Scenario
-from sumo_net.corridors.nodes import PatternKey, Places, Walk, pattern_key
+from sumo_net.corridors.nodes import Nodes, Walk
+from sumo_net.service.stops import PatternKey, pattern_key
 
 LANE_WIDTH_M = 3.2
 POCKET_M = 120.0
@@ -76,7 +77,7 @@ class Drive:
 
 @dataclass(frozen=True)
 class Roads:
-    places: Places
+    places: Nodes
     links: tuple[Link, ...]
     opposite: Mapping[Link, Link]
     drives: Mapping[PatternKey, Drive]
@@ -92,7 +93,7 @@ def junction_radius_m(scenario: Scenario) -> float:
     return (max(roads.mixed_lanes, roads.cross_lanes) + 1.5) * LANE_WIDTH_M + 4
 
 
-def lay_roads(scenario: Scenario, places: Places) -> Roads:
+def lay_roads(scenario: Scenario, places: Nodes) -> Roads:
     links: list[Link] = []
     opposite: dict[Link, Link] = {}
     steps: dict[tuple[int, int], tuple[Link, float, float]] = {}
@@ -110,7 +111,7 @@ def lay_roads(scenario: Scenario, places: Places) -> Roads:
     return Roads(places, tuple(links), opposite, drives)
 
 
-def _chains(places: Places) -> Iterator[list[int]]:
+def _chains(places: Nodes) -> Iterator[list[int]]:
     """The runs of places from one junction to the next. A place where a bus turns back is one."""
     neighbours: dict[int, set[int]] = defaultdict(set)
     junctions = set(places.signal_ids)
@@ -121,7 +122,7 @@ def _chains(places: Places) -> Iterator[list[int]]:
         triples = zip(walk.places, walk.places[1:], walk.places[2:], strict=False)
         junctions.update(b for a, b, c in triples if a == c)
     junctions.update(place for place, others in neighbours.items() if len(others) != 2)
-    # Places that are no junction come last: only a ring with none at all is left by then.
+    # Nodes that are no junction come last: only a ring with none at all is left by then.
     for start in sorted(neighbours, key=lambda place: (place not in junctions, place)):
         while neighbours[start]:
             junctions.add(start)
@@ -171,7 +172,7 @@ def _bus_lane_stretches(
 def _edges(
     scenario: Scenario,
     link: Link,
-    places: Places,
+    places: Nodes,
     stretches: Sequence[tuple[float, float, BusLane]],
 ) -> Iterator[Edge]:
     assert link.start is not None

@@ -14,7 +14,7 @@ from sumo_net import params
 from sumo_net.corridors.connections import SignalLink, Wiring
 from sumo_net.corridors.green_splits import Timing, split_cycle, transition
 from sumo_net.corridors.junctions import Junction
-from sumo_net.corridors.link_volumes import Volumes
+from sumo_net.corridors.link_volumes import LinkVolumes
 from sumo_net.service.periods import repeated
 from sumo_net.xmlio.writer import element, param, sumo_id
 
@@ -22,7 +22,7 @@ PHASE_NAMES = ("east-west left", "east-west through", "north-south left", "north
 
 
 @dataclass(frozen=True)
-class SignalPlan:
+class SignalSchedule:
     """The program that a run opens with goes in the network; the later ones are additional."""
 
     junction: Junction
@@ -31,14 +31,14 @@ class SignalPlan:
     later_elements: tuple[str, ...]
 
 
-def plan_signals(
+def schedule_signals(
     scenario: Scenario,
     junctions: Sequence[Junction],
     wiring: Wiring,
-    volumes: Volumes,
+    volumes: LinkVolumes,
     begin_s: float,
     end_s: float,
-) -> Iterator[SignalPlan]:
+) -> Iterator[SignalSchedule]:
     limits = scenario.settings.signals
     programs = defaultdict(list)
     for program in sorted(scenario.programs, key=lambda program: program.start_s % DAY_S):
@@ -68,7 +68,7 @@ def plan_signals(
         )
         if later:
             later += _switches(signal_id, [start_s for start_s, _ in schedule])
-        yield SignalPlan(junction, signal_id, first, tuple(later))
+        yield SignalSchedule(junction, signal_id, first, tuple(later))
 
 
 def _day(
@@ -117,7 +117,7 @@ def _phases(links: Sequence[SignalLink], timing: Timing) -> Iterator[str]:
         yield element("phase", {"duration": timing.yellow_s, "state": yellow})
 
 
-def _profiles(key: str, per_h: Floats, volumes: Volumes, end_s: float) -> Iterator[str]:
+def _profiles(key: str, per_h: Floats, volumes: LinkVolumes, end_s: float) -> Iterator[str]:
     starts_s = (0.0, *sorted(repeated(volumes.starts_s, 0, max(end_s, DAY_S))))
     periods = [volumes.period_at(start_s) for start_s in starts_s]
     for phase in range(4):

@@ -15,7 +15,7 @@ def name_lines(trips: Sequence[BusTrip], stops: Mapping[str, BusStop]) -> list[B
     """Buses with one `line` are split by direction; those with none are grouped by their stops."""
     patterns: dict[str, dict[Stops, list[BusTrip]]] = defaultdict(lambda: defaultdict(list))
     for trip in trips:
-        patterns[trip.sumo_line][trip.course.stop_ids].append(trip)
+        patterns[trip.sumo_line][trip.route.stop_ids].append(trip)
     names: dict[tuple[str, Stops], str] = {}
     taken: set[str] = set()
     # Stated names go first, so that a made-up one never displaces them.
@@ -27,7 +27,7 @@ def name_lines(trips: Sequence[BusTrip], stops: Mapping[str, BusStop]) -> list[B
                 name = f"{name} to {stops[group[0][-1]].name}"
             name = _unused(name, taken)
             names.update({(sumo_line, pattern): name for pattern in group})
-    return [replace(trip, line=names[trip.sumo_line, trip.course.stop_ids]) for trip in trips]
+    return [replace(trip, line=names[trip.sumo_line, trip.route.stop_ids]) for trip in trips]
 
 
 def _directions(buses: Mapping[Stops, list[BusTrip]]) -> list[list[Stops]]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scenarios.errors import InputError
-from sumo_net.inputs.param_reader import Annotations
+from sumo_net.inputs.param_reader import ParamReader
 from sumo_net.inventory import Point
 from sumo_net.xmlio.reader import Element, elements, fault, number, text
 
@@ -28,7 +28,7 @@ class Lane(NamedTuple):
     allow: str | None
     disallow: str | None
     shape_text: str
-    annotations: Annotations | None
+    annotations: ParamReader | None
 
     def admits(self, vehicle_class: str) -> bool:
         return admits(self.allow, self.disallow, vehicle_class)
@@ -148,7 +148,7 @@ def _add_edge(network: Network, edge: Element) -> None:
             lane.get("allow"),
             lane.get("disallow"),
             text(lane, "shape"),
-            Annotations(lane) if len(lane) else None,
+            ParamReader(lane) if len(lane) else None,
         )
         for position, lane in enumerate(edge.iterchildren("lane"))
     ]

@@ -11,7 +11,7 @@ _PREFIX = "salpbus."
 _KEYS = [key for key in vars(params).values() if isinstance(key, str) and key.startswith(_PREFIX)]
 
 
-class Annotations:
+class ParamReader:
     """An element's `salpbus.` params. A misspelt key or an impossible value is an InputError."""
 
     def __init__(self, element: Element) -> None:

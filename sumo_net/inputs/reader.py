@@ -6,16 +6,17 @@ from pathlib import Path
 
 from scenarios.clock import format_clock
 from scenarios.errors import InputError
+from sumo_net.inputs.bus_lanes import read_bus_lanes
 from sumo_net.inputs.config import Configuration, with_includes
 from sumo_net.inputs.departures import is_random
 from sumo_net.inputs.lines import name_lines
 from sumo_net.inputs.network import read_network
-from sumo_net.inputs.routes import Tracer
+from sumo_net.inputs.routes import RouteTracer
 from sumo_net.inputs.signals import read_signals
-from sumo_net.inputs.stops import read_bus_lanes, read_stop
+from sumo_net.inputs.stops import read_stop
 from sumo_net.inputs.trips import TripReader
 from sumo_net.inputs.vehicles import TAGS, Fleet
-from sumo_net.inventory import Inventory, Program, Signal
+from sumo_net.inventory import Inventory, Signal, SignalProgram
 
 _STOPS = ("busStop", "trainStop")
 _SIGNALS = ("tlLogic", "WAUT", "wautJunction")
@@ -41,7 +42,7 @@ def read_inventory(config: Path) -> Inventory:
     for file in options.files("route-files"):
         fleet.read(file)
     bus_lanes = read_bus_lanes(network, rerouters)
-    reader = TripReader(options, network, stops, Tracer(network, stops, bus_lanes))
+    reader = TripReader(options, network, stops, RouteTracer(network, stops, bus_lanes))
     for bus in fleet.buses:
         reader.add(bus)
     if not reader.trips:
@@ -68,9 +69,9 @@ def describe(inventory: Inventory) -> list[str]:
     """Sentences on what was found, what can be controlled, and what is left alone."""
     trips = inventory.trips
     lines = list(dict.fromkeys(trip.line for trip in trips))
-    courses = {trip.course for trip in trips}
-    served = {stop_id for course in courses for stop_id in course.stop_ids}
-    lanes = {leg.bus_lane_id for course in courses for leg in course.legs if leg.bus_lane_id}
+    routes = {trip.route for trip in trips}
+    served = {stop_id for route in routes for stop_id in route.stop_ids}
+    lanes = {leg.bus_lane_id for route in routes for leg in route.legs if leg.bus_lane_id}
     met = inventory.met_signal_ids()
     willing = [
         signal_id
@@ -116,7 +117,7 @@ def _is_for_road(signal: Signal) -> bool:
     return not signal.programs[signal.first_program_id].kind.startswith("rail")
 
 
-def _running(signal: Signal) -> list[Program]:
+def _running(signal: Signal) -> list[SignalProgram]:
     programs = signal.programs
     return [*programs.values()] if signal.switch_times_s else [programs[signal.first_program_id]]
 

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from sumo_net.inputs.network import Lane, Link, Network
-from sumo_net.inventory import BusStop, Course, Crossing, Leg, Point
+from sumo_net.inventory import BusStop, Crossing, Leg, Point, Route
 
 # SUMO's router adds this for each link that must give way.
 _MINOR_LINK_S = 1.5
@@ -14,12 +14,12 @@ _MINOR_LINK_S = 1.5
 _KEEP_RIGHT_M = 150.0
 
 
-class NoCourseError(ValueError):
+class NoRouteError(ValueError):
     """The edges and stops make no way that a bus can drive."""
 
 
-class Tracer:
-    """Makes courses, each once. Calling it is Inventory.trace."""
+class RouteTracer:
+    """Makes routes, each once. Calling it is Inventory.trace."""
 
     def __init__(
         self, network: Network, stops: Mapping[str, BusStop], bus_lane_ids: Container[str]
@@ -27,16 +27,16 @@ class Tracer:
         self._network = network
         self._stops = stops
         self._bus_lane_ids = bus_lane_ids
-        self._courses: dict[tuple[tuple[str, ...], tuple[str, ...], str], Course] = {}
+        self._routes: dict[tuple[tuple[str, ...], tuple[str, ...], str], Route] = {}
         self._paths: dict[tuple[str, str, str], list[str]] = {}
 
     def __call__(
         self, edge_ids: Sequence[str], stop_ids: Sequence[str], vehicle_class: str = "bus"
-    ) -> Course:
+    ) -> Route:
         key = (tuple(edge_ids), tuple(stop_ids), vehicle_class)
-        if key not in self._courses:
-            self._courses[key] = self._trace(*key)
-        return self._courses[key]
+        if key not in self._routes:
+            self._routes[key] = self._trace(*key)
+        return self._routes[key]
 
     def route(self, places: Sequence[tuple[str, float]], vehicle_class: str) -> list[str]:
         """The fastest edges through places, each an edge and the metres along it."""
@@ -62,7 +62,7 @@ class Tracer:
                 for to, cost_s in self._onward(edge_id, vehicle_class):
                     heapq.heappush(queue, (time_s + cost_s, to, edge_id))
         if goal not in came_from:
-            raise NoCourseError(f'has no way from edge "{start}" to edge "{goal}"')
+            raise NoRouteError(f'has no way from edge "{start}" to edge "{goal}"')
         path = [goal]
         while came_from[path[-1]] != start:
             path.append(came_from[path[-1]])
@@ -76,14 +76,14 @@ class Tracer:
 
     def _require_edges(self, edge_ids: Sequence[str]) -> None:
         if not edge_ids:
-            raise NoCourseError("has no route")
+            raise NoRouteError("has no route")
         for edge_id in edge_ids:
             if not self._network.edges.get(edge_id):
-                raise NoCourseError(f'uses the edge "{edge_id}", which is not in the network')
+                raise NoRouteError(f'uses the edge "{edge_id}", which is not in the network')
 
     def _trace(
         self, edge_ids: tuple[str, ...], stop_ids: tuple[str, ...], vehicle_class: str
-    ) -> Course:
+    ) -> Route:
         self._require_edges(edge_ids)
         stops = [self._stops[stop_id] for stop_id in stop_ids]
         stop_legs = self._place(edge_ids, stops)
@@ -115,7 +115,7 @@ class Tracer:
             shape += lane.shape
             start_m += lane.length_m + junction_m
         at_m = [legs[leg].start_m + stop.end_m for leg, stop in zip(stop_legs, stops, strict=True)]
-        return Course(tuple(legs), stop_ids, tuple(at_m), tuple(crossings), tuple(shape))
+        return Route(tuple(legs), stop_ids, tuple(at_m), tuple(crossings), tuple(shape))
 
     def _place(self, edge_ids: Sequence[str], stops: Sequence[BusStop]) -> list[int]:
         """For each stop, the first passage of its edge after the stop before."""
@@ -128,7 +128,7 @@ class Tracer:
                 index = edge_ids.index(edge_id, index + behind)
             except ValueError:
                 if not behind:
-                    raise NoCourseError(
+                    raise NoRouteError(
                         f'stops at "{stop.id}", which is not on the rest of its route'
                     ) from None
             indices.append(index)

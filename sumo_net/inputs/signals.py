@@ -8,8 +8,8 @@ from statistics import fmean
 from sumo_net import params
 from sumo_net.inputs.config import Configuration
 from sumo_net.inputs.network import Network
-from sumo_net.inputs.param_reader import Annotations
-from sumo_net.inventory import Phase, Program, Signal
+from sumo_net.inputs.param_reader import ParamReader
+from sumo_net.inventory import Phase, Signal, SignalProgram
 from sumo_net.xmlio.reader import Element, fault, seconds, text
 
 MIN_GREEN_S = 10.0
@@ -25,7 +25,7 @@ def read_signals(
     network: Network, additions: Sequence[Element], config: Configuration
 ) -> dict[str, Signal]:
     """additions are the additional files' tlLogic, WAUT and wautJunction elements, in order."""
-    programs: dict[str, dict[str, Program]] = defaultdict(dict)
+    programs: dict[str, dict[str, SignalProgram]] = defaultdict(dict)
     first: dict[str, str] = {}
     for logic in [*network.programs, *(one for one in additions if one.tag == "tlLogic")]:
         signal_id, program_id = text(logic, "id"), logic.get("programID", "<unknown>")
@@ -57,18 +57,18 @@ def read_signals(
     return signals
 
 
-def _idle(program_id: str, kind: str, reason: str) -> Program:
-    return Program(program_id, kind, (), MIN_GREEN_S, MAX_RED_S, reason)
+def _idle(program_id: str, kind: str, reason: str) -> SignalProgram:
+    return SignalProgram(program_id, kind, (), MIN_GREEN_S, MAX_RED_S, reason)
 
 
-def _program(logic: Element, program_id: str) -> Program:
+def _program(logic: Element, program_id: str) -> SignalProgram:
     kind = logic.get("type", "static")
     written = list(logic.iterchildren("phase"))
     if program_id == "off" or kind == "off":
         return _idle(program_id, "off", "switched off")
     if not written:
         raise fault(logic, "has no phases")
-    notes = Annotations(logic)
+    notes = ParamReader(logic)
     cars, lane_cars = notes.profiles(params.CARS), notes.profiles(params.LANE_CARS)
     phases = []
     for index in _cycle(written):
@@ -80,12 +80,12 @@ def _program(logic: Element, program_id: str) -> Program:
         phases.append(Phase(index, text(phase, "state"), duration_s, min_s, max_s, *profiles))
     max_red_s = max(MAX_RED_S, sum(phase.duration_s for phase in phases) - _LEAST_PHASE_S)
     reason = _why_left_alone(kind, written, phases)
-    program = Program(program_id, kind, tuple(phases), MIN_GREEN_S, max_red_s, reason)
+    program = SignalProgram(program_id, kind, tuple(phases), MIN_GREEN_S, max_red_s, reason)
     return _with_limits(program, logic)
 
 
-def _with_limits(program: Program, logic: Element) -> Program:
-    notes = Annotations(logic)
+def _with_limits(program: SignalProgram, logic: Element) -> SignalProgram:
+    notes = ParamReader(logic)
     return replace(
         program,
         min_green_s=notes.number(params.MIN_GREEN, program.min_green_s, positive=True),

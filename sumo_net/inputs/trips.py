@@ -1,4 +1,4 @@
-"""Turns the buses that the files declare into trips, with their calls and courses."""
+"""Turns the buses that the files declare into trips, with their calls and routes."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -8,11 +8,11 @@ from sumo_net import params
 from sumo_net.inputs.config import Configuration
 from sumo_net.inputs.departures import MAX_BUSES, departures
 from sumo_net.inputs.network import Network
-from sumo_net.inputs.param_reader import Annotations
-from sumo_net.inputs.routes import NoCourseError, Tracer
+from sumo_net.inputs.param_reader import ParamReader
+from sumo_net.inputs.routes import NoRouteError, RouteTracer
 from sumo_net.inputs.stops import roadside_stop
 from sumo_net.inputs.vehicles import Declared, is_call, read_type
-from sumo_net.inventory import BusStop, BusTrip, BusType, Call, Course
+from sumo_net.inventory import BusStop, BusTrip, BusType, Call, Route
 from sumo_net.xmlio.reader import Element, fault, number, seconds
 
 MAX_CALLS = 5_000_000
@@ -26,7 +26,7 @@ class TripReader:
     config: Configuration
     network: Network
     stops: dict[str, BusStop]
-    tracer: Tracer
+    tracer: RouteTracer
     trips: list[BusTrip] = field(default_factory=list)
     # Why each bus was left out that SUMO, told to ignore route errors, will not refuse.
     unroutable: list[str] = field(default_factory=list)
@@ -41,13 +41,13 @@ class TripReader:
         on_route, own = self._route_calls(bus), self._calls_in(element, bus)
         self._count(len(leaving), len(on_route) + len(own))
         try:
-            course = self._course(bus, [call.stop_id for call in on_route + own])
-        except NoCourseError as error:
+            route = self._course(bus, [call.stop_id for call in on_route + own])
+        except NoRouteError as error:
             if not self.config.is_on("ignore-route-errors"):
                 raise fault(element, str(error)) from None
             self.unroutable.append(str(fault(element, str(error))))
             return
-        notes, count = Annotations(element), len(course.stop_ids)
+        notes, count = ParamReader(element), len(route.stop_ids)
         for name, depart_s, later_s in leaving:
             calls = _shifted(on_route, depart_s if bus.route_is_named else later_s)
             trip_id = notes.text(params.TRIP_ID, element.get("id", ""))
@@ -62,7 +62,7 @@ class TripReader:
                     depart_s=depart_s,
                     scheduled_depart_s=scheduled_s,
                     calls=(*calls, *_shifted(own, later_s)),
-                    course=course,
+                    route=route,
                     section_speeds_mps=notes.numbers(params.SECTION_SPEEDS, count),
                     usual_section_speeds_mps=notes.numbers(params.USUAL_SECTION_SPEEDS, count),
                 )
@@ -113,7 +113,7 @@ class TripReader:
             raise fault(stop, f'names the busStop "{name}", which no additional file defines')
         return self.stops[name]
 
-    def _course(self, bus: Declared, stop_ids: list[str]) -> Course:
+    def _course(self, bus: Declared, stop_ids: list[str]) -> Route:
         if bus.route is None:
             edge_ids = self.tracer.route(self._places(bus), bus.vehicle_class)
         else:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sumo_net import params
 from sumo_net.inputs.config import with_includes
-from sumo_net.inputs.param_reader import Annotations
+from sumo_net.inputs.param_reader import ParamReader
 from sumo_net.inventory import BusType
 from sumo_net.xmlio.reader import Element, elements, fault, mentions, number, seconds, text
 
@@ -167,7 +167,7 @@ def read_type(element: Element | None) -> BusType:
     )
     if element is None:
         return BusType(_DEFAULT_TYPE, seats, acceleration, deceleration, top_mps, 1, 0.5, None, 0)
-    notes = Annotations(element)
+    notes = ParamReader(element)
     has_rule = params.DWELL_PER_PASSENGER in notes
     return BusType(
         id=text(element, "id"),

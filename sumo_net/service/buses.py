@@ -12,10 +12,9 @@ from scenarios.geometry import Floats
 from scenarios.model import Pattern, RunningSpeed, Scenario, Trip
 from scenarios.settings import Settings
 from sumo_net import params
-from sumo_net.corridors.netconvert import KMH
-from sumo_net.corridors.nodes import pattern_key
+from sumo_net.constants import KMH
 from sumo_net.service.periods import seconds_outside
-from sumo_net.service.stops import BUS_GAP_M, Way, Ways
+from sumo_net.service.stops import BUS_GAP_M, Way, Ways, pattern_key
 from sumo_net.xmlio.writer import element, param, sumo_id
 
 BUS_TYPE = "salpbus#bus"
@@ -71,10 +70,10 @@ def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: in
             "route": route_ids[pattern_key(trip.pattern)],
             "line": sumo_id(trip.pattern.line_id),
             "depart": depart_s,
-            "departLane": way.kerbs[0].lane_index,
+            "departLane": way.stops[0].lane_index,
             "departPos": "stop",
             "departSpeed": 0,
-            "arrivalPos": way.kerbs[-1].end_m,
+            "arrivalPos": way.stops[-1].end_m,
         }
         children = [
             *_calls(trip, way),
@@ -116,7 +115,7 @@ def _bus_type(settings: Settings) -> str:
 
 def _calls(trip: Trip, way: Way) -> Iterator[str]:
     times_s = (trip.departures_s[0], *trip.arrivals_s[1:])
-    for kerb, time_s in zip(way.kerbs, times_s, strict=True):
+    for kerb, time_s in zip(way.stops, times_s, strict=True):
         yield element("stop", {"busStop": kerb.id, "arrival": float(time_s), "duration": 1})
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from scenarios.demand import Passenger
 from scenarios.model import Demand, Scenario
 from sumo_net import params
-from sumo_net.service.stops import Kerb, Ways
+from sumo_net.service.stops import StopPlace, Ways
 from sumo_net.xmlio.writer import element, param, sumo_id
 
 # SUMO counts no more people at a stop than it has room for, though all of them board. This is
@@ -17,12 +17,12 @@ PLATFORM_COLOUR = "150,175,205"
 
 
 def stop_elements(scenario: Scenario, ways: Ways, demand: Sequence[Demand]) -> Iterator[str]:
-    lines: dict[Kerb, set[str]] = defaultdict(set)
-    boarding: dict[tuple[str, str], set[Kerb]] = defaultdict(set)
+    lines: dict[StopPlace, set[str]] = defaultdict(set)
+    boarding: dict[tuple[str, str], set[StopPlace]] = defaultdict(set)
     for (line_id, _), way in ways.items():
-        for kerb in way.kerbs:
+        for kerb in way.stops:
             lines[kerb].add(line_id)
-        for kerb in way.kerbs[:-1]:
+        for kerb in way.stops[:-1]:
             boarding[line_id, kerb.stop_id].add(kerb)
     rows = defaultdict(list)
     for row in demand:
@@ -53,7 +53,7 @@ def person_elements(passengers: Sequence[Passenger], ways: Ways) -> Iterator[str
     for passenger in passengers:
         ride = (passenger.line_id, passenger.from_stop_id, passenger.to_stop_id)
         if ride not in plans:
-            origin, destination = _kerbs_of_ride(ways, *ride)
+            origin, destination = _places_of_ride(ways, *ride)
             stages = [
                 element("stop", {"busStop": origin.id, "duration": 0}),
                 element("ride", {"busStop": destination.id, "lines": sumo_id(passenger.line_id)}),
@@ -65,15 +65,17 @@ def person_elements(passengers: Sequence[Passenger], ways: Ways) -> Iterator[str
         yield element("person", attributes, stages)
 
 
-def _kerbs_of_ride(ways: Ways, line_id: str, from_id: str, to_id: str) -> tuple[Kerb, Kerb]:
+def _places_of_ride(
+    ways: Ways, line_id: str, from_id: str, to_id: str
+) -> tuple[StopPlace, StopPlace]:
     """The shortest such ride on the first of the line's patterns that offers one."""
     for (way_line_id, _), way in ways.items():
         if way_line_id == line_id:
-            origins = [i for i, kerb in enumerate(way.kerbs) if kerb.stop_id == from_id]
-            destinations = [i for i, kerb in enumerate(way.kerbs) if kerb.stop_id == to_id]
+            origins = [i for i, kerb in enumerate(way.stops) if kerb.stop_id == from_id]
+            destinations = [i for i, kerb in enumerate(way.stops) if kerb.stop_id == to_id]
             if rides := [(j - i, i, j) for i in origins for j in destinations if i < j]:
                 _, origin, destination = min(rides)
-                return way.kerbs[origin], way.kerbs[destination]
+                return way.stops[origin], way.stops[destination]
     raise LookupError(f"line {line_id} does not go from {from_id} to {to_id}")
 
 

@@ -31,7 +31,7 @@ class Spot(NamedTuple):
     heading: Floats
 
 
-class Roadmap:
+class RoadGraph:
     """Roads are the edges open to buses, by number. Each is drawn as its bus's kerbside lane."""
 
     def __init__(self, path: Path) -> None:

@@ -6,11 +6,10 @@ from pathlib import Path
 from scenarios.errors import InputError, listing
 from scenarios.model import Pattern, Scenario
 from sumo_net.bundle.files import INPUTS, Copier
-from sumo_net.corridors.nodes import pattern_key
 from sumo_net.inputs.network import Lane, Network
-from sumo_net.service.stops import Kerb, Kerbs, Way, Ways
-from sumo_net.streets.graph import Roadmap
-from sumo_net.streets.map_match import STOP_REACH_M, snap
+from sumo_net.service.stops import StopPlace, StopPlaces, Streets, Way, pattern_key
+from sumo_net.streets.graph import RoadGraph
+from sumo_net.streets.map_match import STOP_REACH_M, match_pattern
 from sumo_net.streets.traffic import car_elements, speed_signs
 from sumo_net.xmlio.writer import write_xml
 
@@ -18,32 +17,32 @@ from sumo_net.xmlio.writer import write_xml
 _LANE_CHANGE_M = 25.0
 
 
-def lay_own_streets(
+def lay_streets(
     scenario: Scenario,
     folder: Path,
     period_s: tuple[int, int],
     traffic: str,
     seed: int,
-) -> tuple[str, Ways, list[str], list[str]]:
-    """Write the network and its traffic. Returns its name, the ways, additional and route files."""
+) -> Streets:
+    """Write the network and its traffic into folder."""
     assert scenario.network_file is not None
     _refuse_road_tables(scenario)
-    roadmap, kerbs = Roadmap(scenario.network_file), Kerbs(scenario)
+    graph, kerbs = RoadGraph(scenario.network_file), StopPlaces(scenario)
     ways = {
-        pattern_key(pattern): _way(scenario, roadmap, kerbs, pattern)
+        pattern_key(pattern): _way(scenario, graph, kerbs, pattern)
         for line in scenario.lines
         for pattern in line.patterns
     }
     network = f"{INPUTS}/{Copier(folder).xml(scenario.network_file)}"
     if not scenario.car_volumes:
-        return network, ways, [], []
+        return Streets(network, ways)
     if traffic == "speeds":
-        signs = speed_signs(scenario, roadmap.network, ways, period_s, seed)
+        signs = speed_signs(scenario, graph.network, ways, period_s, seed)
         write_xml(folder / "speeds.add.xml", "additional", signs)
-        return network, ways, ["speeds.add.xml"], []
-    cars = car_elements(scenario, roadmap.network, ways, period_s, seed)
+        return Streets(network, ways, additionals=["speeds.add.xml"])
+    cars = car_elements(scenario, graph.network, ways, period_s, seed)
     write_xml(folder / "cars.rou.xml", "routes", cars)
-    return network, ways, [], ["cars.rou.xml"]
+    return Streets(network, ways, routes=["cars.rou.xml"])
 
 
 def _refuse_road_tables(scenario: Scenario) -> None:
@@ -55,23 +54,23 @@ def _refuse_road_tables(scenario: Scenario) -> None:
         )
 
 
-def _way(scenario: Scenario, roadmap: Roadmap, kerbs: Kerbs, pattern: Pattern) -> Way:
-    snapped = snap(roadmap, pattern, scenario.stops, may_skip=False)
-    if lost := [name for index, name in enumerate(pattern.stop_ids) if index not in snapped.kept]:
+def _way(scenario: Scenario, graph: RoadGraph, kerbs: StopPlaces, pattern: Pattern) -> Way:
+    match = match_pattern(graph, pattern, scenario.stops, may_skip=False)
+    if lost := [name for index, name in enumerate(pattern.stop_ids) if index not in match.kept]:
         raise InputError(
             f"stops.txt: line {pattern.line_id} cannot reach {listing(lost, 12)} on "
             f"{scenario.settings.network}. A stop must lie within {STOP_REACH_M:.0f} m of a road "
             "that buses can drive to. Move it, or import the feed again with --net."
         )
-    edge_ids = tuple(roadmap.lanes[road].edge_id for road in snapped.roads)
-    placed: list[Kerb] = []
-    for index, (stop_id, spot) in enumerate(zip(pattern.stop_ids, snapped.spots, strict=True)):
-        leg = snapped.legs[index]
+    edge_ids = tuple(graph.lanes[road].edge_id for road in match.roads)
+    placed: list[StopPlace] = []
+    for index, (stop_id, spot) in enumerate(zip(pattern.stop_ids, match.spots, strict=True)):
+        leg = match.legs[index]
         end_m = spot.along_m + scenario.settings.vehicle.length_m / 2
-        lane = _stop_lane(roadmap.network, edge_ids, leg, end_m)
-        after = placed[-1] if index and snapped.legs[index - 1] == leg else None
+        lane = _stop_lane(graph.network, edge_ids, leg, end_m)
+        after = placed[-1] if index and match.legs[index - 1] == leg else None
         placed.append(kerbs.at(stop_id, (lane.edge_id, lane.position), lane.length_m, end_m, after))
-    return Way(edge_ids, tuple(placed), snapped.legs)
+    return Way(edge_ids, tuple(placed), match.legs)
 
 
 def _stop_lane(network: Network, edge_ids: Sequence[str], leg: int, end_m: float) -> Lane:

@@ -14,7 +14,7 @@ import shapely
 
 from scenarios.geometry import Floats, heading_at
 from scenarios.model import Pattern, Stop
-from sumo_net.streets.graph import Roadmap, Router, Spot
+from sumo_net.streets.graph import RoadGraph, Router, Spot
 
 STOP_REACH_M = 60.0
 _SPOTS_TRIED = 10
@@ -37,7 +37,7 @@ _OUT_OF_ORDER_M = 30.0
 
 
 @dataclass(frozen=True)
-class Snapped:
+class Match:
     """kept are indices into the pattern's stops. Each has its spot, and its index in roads."""
 
     kept: tuple[int, ...]
@@ -55,25 +55,25 @@ class _Choice:
     limit_m: float = 0.0
 
 
-def snap(
-    roadmap: Roadmap, pattern: Pattern, stops: Mapping[str, Stop], *, may_skip: bool = True
-) -> Snapped:
+def match_pattern(
+    graph: RoadGraph, pattern: Pattern, stops: Mapping[str, Stop], *, may_skip: bool = True
+) -> Match:
     """As much of the pattern as can be driven. Without may_skip, as much at any price."""
-    shape = roadmap.to_metres(pattern.shape)
-    points = roadmap.to_metres([(stops[name].lon, stops[name].lat) for name in pattern.stop_ids])
+    shape = graph.to_metres(pattern.shape)
+    points = graph.to_metres([(stops[name].lon, stops[name].lat) for name in pattern.stop_ids])
     # A feed without shapes has straight lines from stop to stop, which say nothing of the way.
     is_drawn = len(shape) > len(points)
     headings = heading_at(shape, pattern.stop_along_m)
     options = {
         index: spots
         for index, point in enumerate(points)
-        if (spots := _best_spots(roadmap, point, headings[index], is_drawn))
+        if (spots := _best_spots(graph, point, headings[index], is_drawn))
     }
     if not options:
-        return Snapped((), (), (), ())
-    dearness = _dearness(roadmap, shape if is_drawn else None)
-    router = roadmap.router(dearness)
-    search = _Search(roadmap, router, dearness, _SKIP_M if may_skip else 1e9)
+        return Match((), (), (), ())
+    dearness = _dearness(graph, shape if is_drawn else None)
+    router = graph.router(dearness)
+    search = _Search(graph, router, dearness, _SKIP_M if may_skip else 1e9)
     choices = search.run(options, pattern.stop_along_m)
     roads, legs = [choices[0].spot.road], [0]
     for start, goal in pairwise(choices):
@@ -81,12 +81,12 @@ def snap(
             roads += router.way(start.spot.road, goal.spot.road, goal.limit_m)
         legs.append(len(roads) - 1)
     kept, places = zip(*((choice.stop, choice.spot) for choice in choices), strict=True)
-    return Snapped(kept, places, tuple(legs), tuple(roads))
+    return Match(kept, places, tuple(legs), tuple(roads))
 
 
 @dataclass(frozen=True)
 class _Search:
-    roadmap: Roadmap
+    graph: RoadGraph
     router: Router
     dearness: Floats
     skip_m: float
@@ -130,7 +130,7 @@ class _Search:
         return float(costs_m[goal.road]) + self._rest_m(start) - self._rest_m(goal)
 
     def _rest_m(self, spot: Spot) -> float:
-        return float((self.roadmap.lengths_m[spot.road] - spot.along_m) * self.dearness[spot.road])
+        return float((self.graph.lengths_m[spot.road] - spot.along_m) * self.dearness[spot.road])
 
 
 def _follows_on_one_road(start: Spot, goal: Spot) -> bool:
@@ -138,32 +138,32 @@ def _follows_on_one_road(start: Spot, goal: Spot) -> bool:
 
 
 def _best_spots(
-    roadmap: Roadmap, point: Floats, heading: Floats, is_drawn: bool
+    graph: RoadGraph, point: Floats, heading: Floats, is_drawn: bool
 ) -> list[tuple[float, Spot]]:
     def cost_m(spot: Spot) -> float:
         return (
             _PER_METRE_AWAY * spot.away_m
             + _WRONG_SIDE_M * (not spot.is_kerb_side)
             + _WRONG_HEADING_M * (1.0 if is_drawn else 0.2) * (1 - float(heading @ spot.heading))
-            + _PER_METRE_TOO_SHORT * max(_ROOMY_M - roadmap.lanes[spot.road].length_m, 0.0)
+            + _PER_METRE_TOO_SHORT * max(_ROOMY_M - graph.lanes[spot.road].length_m, 0.0)
         )
 
-    priced = [(cost_m(spot), spot) for spot in roadmap.spots(point, STOP_REACH_M)]
+    priced = [(cost_m(spot), spot) for spot in graph.spots(point, STOP_REACH_M)]
     return sorted(priced, key=lambda option: option[0])[:_SPOTS_TRIED]
 
 
-def _dearness(roadmap: Roadmap, shape: Floats | None) -> Floats:
+def _dearness(graph: RoadGraph, shape: Floats | None) -> Floats:
     """Roads along the shape are cheap. With no shape, main roads are."""
     if shape is None:
-        slowness = [math.sqrt(_MAIN_ROAD_MPS / lane.speed_mps) for lane in roadmap.lanes]
+        slowness = [math.sqrt(_MAIN_ROAD_MPS / lane.speed_mps) for lane in graph.lanes]
         return np.array([min(max(each, 1.0), _DEAREST) for each in slowness])
     line = shapely.LineString(shape)
     shapely.prepare(line)
-    near = roadmap.tree.query(line, "dwithin", distance=_STRAY_M * (_DEAREST - 1))
+    near = graph.tree.query(line, "dwithin", distance=_STRAY_M * (_DEAREST - 1))
     samples = shapely.line_interpolate_point(
-        roadmap.lines[near][:, None], [0.1, 0.5, 0.9], normalized=True
+        graph.lines[near][:, None], [0.1, 0.5, 0.9], normalized=True
     )
-    dearness = np.full(len(roadmap.lanes), _DEAREST)
+    dearness = np.full(len(graph.lanes), _DEAREST)
     stray_m = shapely.distance(samples, line).mean(axis=1)
     dearness[near] = np.minimum(1 + stray_m / _STRAY_M, _DEAREST)
     return dearness

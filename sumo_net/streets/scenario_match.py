@@ -11,9 +11,9 @@ import numpy as np
 from scenarios.errors import InputError, listing
 from scenarios.geometry import Floats, distances_along, point_at
 from scenarios.model import Line, Pattern, Scenario, Trip
-from sumo_net.corridors.nodes import PatternKey, pattern_key
-from sumo_net.streets.graph import Roadmap
-from sumo_net.streets.map_match import STOP_REACH_M, Snapped, snap
+from sumo_net.service.stops import PatternKey, pattern_key
+from sumo_net.streets.graph import RoadGraph
+from sumo_net.streets.map_match import STOP_REACH_M, Match, match_pattern
 
 # A way between two stops is reported when it is longer than the feed's by both of these.
 DETOUR_M = 300.0
@@ -28,26 +28,26 @@ def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[st
 
     Its shapes become the ways that were found, so each build finds the same ways again.
     """
-    roadmap = Roadmap(network)
+    graph = RoadGraph(network)
     matched: dict[PatternKey, tuple[Pattern, tuple[int, ...]]] = {}
     lines, reports = [], []
     trip_counts = Counter(pattern_key(trip.pattern) for trip in scenario.trips)
     for line in scenario.lines:
         patterns = []
         for pattern in line.patterns:
-            key, snapped = pattern_key(pattern), snap(roadmap, pattern, scenario.stops)
+            key, match = pattern_key(pattern), match_pattern(graph, pattern, scenario.stops)
             label = _label(scenario, line, pattern)
-            if len(snapped.kept) < 2:
+            if len(match.kept) < 2:
                 reports.append(
                     f"{label} is left out with its {trip_counts[key]} trips: no two of its stops "
                     "are joined by roads of the network that are open to buses."
                 )
                 continue
-            patterns.append(_laid(roadmap, pattern, snapped))
-            matched[key] = patterns[-1], snapped.kept
+            patterns.append(_laid(graph, pattern, match))
+            matched[key] = patterns[-1], match.kept
             faults = [
-                *_lost_stops(scenario, roadmap, pattern, snapped),
-                *_detours(scenario, pattern, patterns[-1], snapped),
+                *_lost_stops(scenario, graph, pattern, match),
+                *_detours(scenario, pattern, patterns[-1], match),
             ]
             reports += [f"{label}: {text}" for text in faults]
         if patterns:
@@ -56,7 +56,7 @@ def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[st
         _cut(t, *matched[key]) for t in scenario.trips if (key := pattern_key(t.pattern)) in matched
     ]
     if not trips:
-        raise InputError(_nothing_matches(scenario, roadmap, network))
+        raise InputError(_nothing_matches(scenario, graph, network))
     return _on_network(scenario, lines, trips, network), reports
 
 
@@ -90,9 +90,9 @@ def _on_network(scenario: Scenario, lines: list[Line], trips: list[Trip], path: 
     )
 
 
-def _laid(roadmap: Roadmap, pattern: Pattern, snapped: Snapped) -> Pattern:
+def _laid(graph: RoadGraph, pattern: Pattern, match: Match) -> Pattern:
     """The pattern with its kept stops, along the lanes from the first to the last."""
-    lanes = [roadmap.lanes[road] for road in snapped.roads]
+    lanes = [graph.lanes[road] for road in match.roads]
     shape: Floats = np.array([point for lane in lanes for point in lane.shape])
     corners_m = distances_along(shape)
     firsts = np.cumsum([0, *(len(lane.shape) for lane in lanes)])
@@ -101,15 +101,15 @@ def _laid(roadmap: Roadmap, pattern: Pattern, snapped: Snapped) -> Pattern:
             np.interp(
                 spot.along_m, [0, lanes[leg].length_m], corners_m[firsts[leg : leg + 2] - [0, 1]]
             )
-            for leg, spot in zip(snapped.legs, snapped.spots, strict=True)
+            for leg, spot in zip(match.legs, match.spots, strict=True)
         ]
     )
     between_m = corners_m[(stops_m[0] < corners_m) & (corners_m < stops_m[-1])]
     points = point_at(shape, np.unique([*stops_m, *between_m, stops_m[0] + 0.5]))
     return replace(
         pattern,
-        stop_ids=tuple(pattern.stop_ids[index] for index in snapped.kept),
-        shape=tuple((lon, lat) for lon, lat in roadmap.to_lon_lat(points).tolist()),
+        stop_ids=tuple(pattern.stop_ids[index] for index in match.kept),
+        shape=tuple((lon, lat) for lon, lat in graph.to_lon_lat(points).tolist()),
         stop_along_m=tuple((stops_m - stops_m[0]).tolist()),
     )
 
@@ -127,14 +127,14 @@ def _label(scenario: Scenario, line: Line, pattern: Pattern) -> str:
 
 
 def _lost_stops(
-    scenario: Scenario, roadmap: Roadmap, pattern: Pattern, snapped: Snapped
+    scenario: Scenario, graph: RoadGraph, pattern: Pattern, match: Match
 ) -> Iterator[str]:
     far: list[str] = []
     cut_off: list[str] = []
     for index, stop_id in enumerate(pattern.stop_ids):
-        if index not in snapped.kept:
+        if index not in match.kept:
             stop = scenario.stops[stop_id]
-            away_m = roadmap.distance_m(roadmap.to_metres((stop.lon, stop.lat)))
+            away_m = graph.distance_m(graph.to_metres((stop.lon, stop.lat)))
             (far if away_m > STOP_REACH_M else cut_off).append(f"{stop.name} ({stop.id})")
     for names, cause in (
         (far, f"over {STOP_REACH_M:.0f} m from any road open to buses"),
@@ -147,10 +147,10 @@ def _lost_stops(
             )
 
 
-def _detours(scenario: Scenario, feed: Pattern, laid: Pattern, snapped: Snapped) -> Iterator[str]:
+def _detours(scenario: Scenario, feed: Pattern, laid: Pattern, match: Match) -> Iterator[str]:
     is_drawn = len(feed.shape) > len(feed.stop_ids)
     factor = DETOUR_FACTOR if is_drawn else STRAIGHT_DETOUR_FACTOR
-    feed_m = np.diff([feed.stop_along_m[index] for index in snapped.kept])
+    feed_m = np.diff([feed.stop_along_m[index] for index in match.kept])
     names = [scenario.stops[stop_id].name for stop_id in laid.stop_ids]
     for pair, ought_m, is_m in zip(
         pairwise(names), feed_m, np.diff(laid.stop_along_m), strict=True
@@ -163,9 +163,9 @@ def _detours(scenario: Scenario, feed: Pattern, laid: Pattern, snapped: Snapped)
             )
 
 
-def _nothing_matches(scenario: Scenario, roadmap: Roadmap, network: Path) -> str:
-    points = roadmap.to_metres([(stop.lon, stop.lat) for stop in scenario.stops.values()])
-    nearest_m = min(map(roadmap.distance_m, points))
+def _nothing_matches(scenario: Scenario, graph: RoadGraph, network: Path) -> str:
+    points = graph.to_metres([(stop.lon, stop.lat) for stop in scenario.stops.values()])
+    nearest_m = min(map(graph.distance_m, points))
     return (
         f"{network.name}: none of these routes can be driven on it. The nearest of their stops is "
         f"{nearest_m:,.0f} m from a road open to buses. Is it the right area, and the right "

@@ -8,12 +8,13 @@ import numpy as np
 from scenarios.draws import generator
 from scenarios.geometry import Floats
 from scenarios.model import Scenario
-from sumo_net.corridors.cars import CAR_TYPE, car_types, speed_factors
-from sumo_net.corridors.link_volumes import SATURATION_PER_H, Volumes
+from sumo_net.constants import SATURATION_PER_H
 from sumo_net.inputs.network import Link, Network
 from sumo_net.params import CROSS_STREET_TYPE
 from sumo_net.service.stops import Ways
 from sumo_net.traffic import congestion
+from sumo_net.traffic.cars import CAR_TYPE, car_types, draw_cars
+from sumo_net.traffic.volumes import Volumes
 from sumo_net.xmlio.writer import element
 
 # The lines are cut into runs of about this length, each with cars of its own.
@@ -32,7 +33,7 @@ def car_elements(
     runs = [*main, *_runs_across(network, ways)]
     for number, run in enumerate(runs):
         yield element("route", {"id": f"way#{number}#", "edges": " ".join(run)})
-    roads, volumes, draws = scenario.settings.roads, Volumes(scenario, ()), generator(seed, "cars")
+    roads, volumes, draws = scenario.settings.roads, Volumes(scenario), generator(seed, "cars")
     is_cross = (np.arange(len(runs)) >= len(main)).astype(int)
     lanes = np.array([min(len(_car_lanes(network, edge_id)) for edge_id in run) for run in runs])
     # The volumes are for the scenario's number of lanes. A narrower street gets its share.
@@ -40,12 +41,7 @@ def car_elements(
     count = 0
     for from_s, to_s in pairwise([*range(*period_s, congestion.STEP_S), period_s[1]]):
         per_h = volumes.at(None)[volumes.period_at(from_s)][is_cross] * shares
-        counts = draws.poisson(per_h * (to_s - from_s) / 3600)
-        chosen = draws.permutation(np.repeat(np.arange(len(runs)), counts)).tolist()
-        times_s = np.sort(draws.integers(from_s, to_s, len(chosen))).tolist()
-        for run, time_s, factor in zip(
-            chosen, times_s, speed_factors(draws, len(chosen)), strict=True
-        ):
+        for run, time_s, factor in draw_cars(draws, per_h, from_s, to_s):
             count += 1
             kind = CROSS_STREET_TYPE if is_cross[run] else CAR_TYPE
             attributes = {"id": f"car#{count}", "type": kind, "route": f"way#{run}#"}
@@ -58,7 +54,7 @@ def speed_signs(
     scenario: Scenario, network: Network, ways: Ways, period_s: tuple[int, int], seed: int
 ) -> Iterator[str]:
     """The seeded speeds of built corridors, on the mixed lanes that the buses use."""
-    volumes, step_s = Volumes(scenario, ()), congestion.STEP_S
+    volumes, step_s = Volumes(scenario), congestion.STEP_S
     periods = [volumes.period_at(step * step_s) for step in range(period_s[1] // step_s + 1)]
     capacity_per_h = scenario.settings.roads.mixed_lanes * SATURATION_PER_H * congestion.GREEN_SHARE
     load: Floats = volumes.at(None)[periods, 0] / capacity_per_h

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from bridge.cycle import Cycle
 from bridge.fixed_time import FixedTimeGuard
-from sumo_net.inventory import Phase, Program
+from sumo_net.inventory import Phase, SignalProgram
 from tests import audit
 
 BUSY_CYCLES, QUIET_CYCLES = 8, 130
@@ -27,7 +27,7 @@ def programs(draw):
     turn = draw(st.integers(0, len(parts) - 1))
     parts = parts[turn:] + parts[:turn]
     phases = tuple(Phase(i, state, s, s, s) for i, (state, s) in enumerate(parts))
-    return Program("0", "static", phases, 10, draw(st.integers(30, 200)))
+    return SignalProgram("0", "static", phases, 10, draw(st.integers(30, 200)))
 
 
 @given(programs(), st.randoms(use_true_random=True))

@@ -76,7 +76,7 @@ BUSY = tiny.corridor(
 )
 IDEAS = [
     name
-    for name, kind in vars(ideas).items()
+    for name, kind in vars(ablations).items()
     if isinstance(kind, type) and issubclass(kind, ablations.Foresight)
 ]
 

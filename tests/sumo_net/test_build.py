@@ -22,12 +22,12 @@ def built(name, tmp_path):
 @pytest.mark.parametrize(("name", "signals"), [("f3", 29), ("f4", 26), ("f5", 15), ("f6", 24)])
 def test_the_lines_of_a_problem_really_meet(tmp_path, name, signals):
     inventory = built(f"beijing-{name}", tmp_path)
-    met = [{crossing.signal_id for crossing in trip.course.crossings} for trip in inventory.trips]
+    met = [{crossing.signal_id for crossing in trip.route.crossings} for trip in inventory.trips]
     assert len(set().union(*met)) == signals
     assert all(any(own & other for other in met if other is not own) for own in met)
     for trip in inventory.trips:
-        reserved_m = sum(leg.length_m for leg in trip.course.legs if leg.bus_lane_id)
-        assert 0.4 <= reserved_m / sum(leg.length_m for leg in trip.course.legs) <= 0.7
+        reserved_m = sum(leg.length_m for leg in trip.route.legs if leg.bus_lane_id)
+        assert 0.4 <= reserved_m / sum(leg.length_m for leg in trip.route.legs) <= 0.7
     for signal in inventory.signals.values():
         phases = signal.programs[signal.first_program_id].phases
         assert sum(p.duration_s for p in phases) == 150 and sum(p.is_green for p in phases) == 4
@@ -41,7 +41,7 @@ def test_lines_on_one_road_share_its_edges_and_stops(tmp_path):
     write_scenario(
         tiny.network(lines, signals=[(1200, 0)], departures_s=[7 * 3600]), tmp_path / "s"
     )
-    first, second = (trip.course for trip in built(tmp_path / "s", tmp_path).trips)
+    first, second = (trip.route for trip in built(tmp_path / "s", tmp_path).trips)
     assert first.stop_ids[1] == second.stop_ids[1]
     assert first.crossings[0].signal_id == second.crossings[0].signal_id
     assert first.crossings[0].link_index != second.crossings[0].link_index

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from optimizer import predictor
+from optimizer import groups, predictor
 from optimizer.catalog import make_controller
 from optimizer.encoding import NEUTRAL, Encoding, encode
 from optimizer.groups import independent_groups
@@ -67,8 +67,8 @@ def test_a_large_group_planned_line_by_line_gains_as_much_for_fewer_evaluations(
     monkeypatch.setattr(Encoding, "decode", priced_decode)
     crossing, _ = independent_groups(at(snapshots, SIX))
     together = make_controller("descent", seed=1).decide(crossing)
-    monkeypatch.setattr(grouping, "LARGE_GROUP_SECTIONS", 0)
-    monkeypatch.setattr(grouping, "RECONCILING_EVALUATIONS", 50)
+    monkeypatch.setattr(groups, "LARGE_GROUP_SECTIONS", 0)
+    monkeypatch.setattr(groups, "RECONCILING_EVALUATIONS", 50)
     apart = make_controller("descent", seed=1).decide(crossing)
     assert gains_s[1] > 0.9 * gains_s[0] > 0
     # Each line's four genes get 40 evaluations of half the group.
@@ -77,6 +77,6 @@ def test_a_large_group_planned_line_by_line_gains_as_much_for_fewer_evaluations(
 
 @pytest.mark.parametrize("budget", [3, 7, 120])
 def test_a_large_group_keeps_to_the_budget(snapshots, monkeypatch, budget):
-    monkeypatch.setattr(grouping, "LARGE_GROUP_SECTIONS", 0)
+    monkeypatch.setattr(groups, "LARGE_GROUP_SECTIONS", 0)
     plan = make_controller("foresight", evaluations=budget, seed=1).decide(at(snapshots, SIX))
     assert budget / 2 < plan.evaluations <= budget

@@ -1,0 +1,40 @@
+"""The car volumes of a scenario's table, by period of the day."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from scenarios.clock import DAY_S
+from scenarios.geometry import Floats
+from scenarios.model import CarVolume, Scenario
+from sumo_net.service.periods import repeated, seconds_outside
+
+
+class Volumes:
+    """Cars an hour in each period of the day. The periods start at starts_s, the first at 0."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        bounds_s = {time_s for row in scenario.car_volumes for time_s in (row.start_s, row.end_s)}
+        self.starts_s = sorted({0.0, *repeated(bounds_s, 0, DAY_S)})
+        self._rows: dict[str | None, list[CarVolume]] = defaultdict(list)
+        for row in scenario.car_volumes:
+            self._rows[row.signal_id].append(row)
+        self._known: dict[str | None, Floats] = {}
+
+    def period_at(self, time_s: float) -> int:
+        return int(np.searchsorted(self.starts_s, time_s % DAY_S, side="right")) - 1
+
+    def at(self, signal_id: str | None) -> Floats:
+        """The main and the cross volume in each period. A signal's own rows come first."""
+        if signal_id not in self._known:
+            rows = [*self._rows[signal_id], *self._rows[None]]
+            self._known[signal_id] = np.array([_holding(rows, time_s) for time_s in self.starts_s])
+        return self._known[signal_id]
+
+
+def _holding(rows: Sequence[CarVolume], time_s: float) -> tuple[float, float]:
+    for row in rows:
+        if not seconds_outside(row.start_s, row.end_s, time_s):
+            return float(row.main_per_h), float(row.cross_per_h)
+    return 0.0, 0.0
