@@ -20,8 +20,8 @@ from distributed.core import Status
 
 from salpbus.cluster import messages
 from salpbus.cluster.archives import unpack
-from salpbus.cluster.launcher import kill_descendants
 from salpbus.cluster.messages import Answer, Failed, Order
+from salpbus.simulation.launcher import kill_descendants
 
 IDLE_LIMIT_S = 3.0
 PROGRESS_EVERY_S = 2.0
@@ -29,7 +29,7 @@ LOG_TAIL_BYTES = 4000
 
 
 class _Launcher:
-    """The worker's end of a salpbus.cluster.launcher process."""
+    """The worker's end of a salpbus.simulation.launcher process."""
 
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
@@ -44,7 +44,7 @@ class _Launcher:
             "GLIBC_TUNABLES": os.environ.get("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),
         }
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "salpbus.cluster.launcher"],
+            [sys.executable, "-P", "-m", "salpbus.simulation.launcher"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
