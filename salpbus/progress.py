@@ -21,13 +21,16 @@ class Status:
     notes: tuple[str, ...] = ()
 
 
+OnStatus = Callable[[Status], None]
+
+
 class Display:
     """One bar for each job, with the time that it still needs."""
 
     def __init__(self, bars: Progress) -> None:
         self._bars = bars
 
-    def add(self, label: str) -> Callable[[Status], None]:
+    def add(self, label: str) -> OnStatus:
         """Add a bar, and return the function that moves it."""
         task = self._bars.add_task(label, total=1.0, text="")
         console = self._bars.console

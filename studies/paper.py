@@ -7,6 +7,7 @@ import typer
 
 from salpbus import cli, options, terminal
 from salpbus.api.compare import open_sources
+from salpbus.api.results import batch_result
 from salpbus.batch.driver import Request, run_batch
 from salpbus.batch.plan import Case
 
@@ -49,7 +50,8 @@ def reproduce(
         evaluations=evaluations,
     )
     request = Request(sources, cases, CONTROLLERS, options.SEED, seeds, settings)
-    result = run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=False, progress=True)
+    done = run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=False, progress=True)
+    result = batch_result(*done)
     terminal.show_batch(result)
     raise typer.Exit(1 if result.failures else 0)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
-from salpbus.api.results import BatchResult
+from salpbus.api.results import BatchResult, batch_result
 from salpbus.batch.plan import Case
 from salpbus.options import (
     EVALUATIONS,
@@ -112,7 +112,8 @@ def compare(
         seeds=seeds,
         options=options,
     )
-    return run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=keep, progress=progress)
+    done = run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=keep, progress=progress)
+    return batch_result(*done)
 
 
 def open_sources(scenarios: Iterable[str | Path]) -> list[Source]:

@@ -7,7 +7,6 @@ from salpbus.api.results import DemoResult, read_run
 from salpbus.options import BASELINE, PAPER_CONTROLLER, RunOptions
 from salpbus.progress import display
 from salpbus.simulation.child_process import run_in_background
-from salpbus.simulation.run_folder import fill_run_folder
 from salpbus.simulation.sources import open_source
 from salpbus.storage.files import write_json
 from salpbus.storage.folders import named_or_new, staged
@@ -29,6 +28,7 @@ def demo(*, gui: bool = False, out: str | Path | None = None, progress: bool = F
     source.check(controlled)
     with named_or_new(out, "demo") as folder, staged(folder, "demo") as work:
         from salpbus.reports.run_report import write_demo_report
+        from salpbus.simulation.run_folder import fill_run_folder
 
         baseline, rival = (work / name for name in CONTROLLERS)
         baseline.mkdir()

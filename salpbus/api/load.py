@@ -7,6 +7,7 @@ from salpbus.api.results import (
     CalibrationResult,
     DemoResult,
     RunResult,
+    read_batch,
     read_calibration,
     read_run,
 )
@@ -21,8 +22,6 @@ def load(folder: str | Path) -> RunResult | DemoResult | BatchResult | Calibrati
     folder = Path(folder).expanduser()
     index = _index_file(folder)
     if index == "batch.json":
-        from salpbus.batch.report import read_batch
-
         return read_batch(folder)
     if index == "calibration.json":
         return read_calibration(folder)

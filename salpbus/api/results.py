@@ -17,6 +17,8 @@ from salpbus.storage.files import SUMMARY_SECTIONS, read_json, read_summary
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+    from salpbus.batch.analysis import Analysis
+
 
 @dataclass(frozen=True)
 class _Reported:
@@ -50,7 +52,7 @@ class RunResult(_Reported):
         return notebook.drawn(titled_figures([self.folder]))
 
     def _repr_html_(self) -> str:
-        return notebook.runs_html([self])
+        return runs_html([self])
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class DemoResult(_Reported):
         return notebook.drawn(titled_figures([self.uncontrolled.folder, self.controlled.folder]))
 
     def _repr_html_(self) -> str:
-        return notebook.runs_html([self.uncontrolled, self.controlled])
+        return runs_html([self.uncontrolled, self.controlled])
 
 
 @dataclass(frozen=True)
@@ -133,12 +135,25 @@ def read_run(folder: Path) -> RunResult:
     return RunResult(folder, **{name: summary[name] for name in SUMMARY_SECTIONS})
 
 
+def batch_result(folder: Path, analysis: "Analysis") -> BatchResult:
+    from salpbus.batch.findings import findings
+
+    answer = findings(analysis)
+    return BatchResult(folder, answer, analysis.warnings, analysis.failures, analysis.rows)
+
+
+def read_batch(folder: Path) -> BatchResult:
+    from salpbus.batch.analysis import read_analysis
+
+    return batch_result(folder, read_analysis(folder))
+
+
 def read_calibration(folder: Path) -> CalibrationResult:
     content = read_json(folder / "calibration.json")
     return CalibrationResult(folder, content["after"]["criteria"], content["fitted"], content)
 
 
-def runs_html(runs: "Sequence[RunResult]") -> str:
+def runs_html(runs: Sequence[RunResult]) -> str:
     notes = [assumed(runs[0].assumptions)] if runs[0].assumptions else []
     notes += [f"Warning: {warning}" for run in runs for warning in run.warnings]
     metrics = {run.settings["controller"]: run.metrics for run in runs}

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -55,6 +56,10 @@ class Analysis:
     def label(self, case: Case) -> str:
         has_one_demand = all(each.demand == 1 for each in self.batch.cases)
         return case.scenario if has_one_demand else str(case)
+
+
+def read_analysis(folder: Path) -> Analysis:
+    return analyse(Store(folder, Batch.read(folder)))
 
 
 def analyse(store: Store) -> Analysis:

@@ -1,26 +1,30 @@
 """Carries a batch through: checks it, runs what is missing, and reports."""
 
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from salpbus.api.results import BatchResult
 from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.store import Store
 from salpbus.cluster.archives import Archive, code_versions, pack_source
-from salpbus.cluster.messages import Failed, Order
+from salpbus.cluster.messages import Order
 from salpbus.cluster.user_code import pack_controller
 from salpbus.options import MAX_SEED, RunOptions, check_range
-from salpbus.progress import Status, display
+from salpbus.progress import OnStatus, Status, display
 from salpbus.simulation.caveats import assumed_tables
 from salpbus.simulation.controllers import load_controller
+from salpbus.simulation.job import Failed
 from salpbus.simulation.sources import Source
 from salpbus.storage.files import DamagedError, digest, read_json
 from salpbus.storage.folders import claimed, safe_name
 from scenarios.errors import InputError
 from sumo_net.install import check_libraries
+
+if TYPE_CHECKING:
+    from salpbus.batch.analysis import Analysis
 
 MAX_RUNS = 100_000
 MAX_JOBS = 10_000
@@ -51,8 +55,8 @@ def run_batch(
     scheduler: str | None,
     keep: bool,
     progress: bool,
-) -> BatchResult:
-    """See `salpbus.compare`."""
+) -> tuple[Path, "Analysis"]:
+    """The batch folder, and what its runs show. See `salpbus.compare`."""
     _check(request, jobs)
     found = [note for source in request.sources for note in _found_in(source, request.options)]
     sources = {source.name: pack_source(source) for source in request.sources}
@@ -69,7 +73,7 @@ def run_batch(
 
         if not missing:
             _begin(store)
-            return report_on(store)
+            return folder, report_on(store)
         if scheduler is None:
             check_libraries()
             jobs = jobs and min(jobs, len(missing))
@@ -82,7 +86,7 @@ def run_batch(
                 note = f"{stored} runs are stored in {folder}. The same command goes on from there."
                 show(Status("stopped", notes=(note,)))
             raise
-        return report_on(store)
+        return folder, report_on(store)
 
 
 def _check(request: Request, jobs: int | None) -> None:
@@ -166,7 +170,7 @@ def _work(
     controllers: Mapping[str, Archive],
     jobs: int | None,
     scheduler: str | None,
-    show: Callable[[Status], None],
+    show: OnStatus,
 ) -> None:
     from salpbus.cluster.client import answers, connected
 
@@ -182,9 +186,11 @@ def _work(
     with connected(scheduler, jobs) as client:
         _begin(store)
         limit = jobs if scheduler else None
-        for run, answer in answers(
-            client, orders.items(), sources, controllers, limit=limit, on_tick=on_tick
-        ):
+        todo = (
+            (run, order, sources[run.scenario], controllers[run.controller])
+            for run, order in orders.items()
+        )
+        for run, answer in answers(client, todo, limit=limit, on_tick=on_tick):
             store.save(run, answer)
             ended += 1
             if isinstance(answer, Failed):

@@ -7,6 +7,7 @@ from salpbus.batch.analysis import Analysis
 from salpbus.batch.statistics import BETTER, WORSE, Comparison
 from salpbus.metrics.catalog import METRICS, percent
 from salpbus.options import BASELINE
+from salpbus.reports.text import NO_CARS
 
 # Beyond this many, a controller's cases are summed up rather than told one by one.
 MAX_TOLD = 6
@@ -37,7 +38,10 @@ def findings(analysis: Analysis) -> list[str]:
             sentences.append(f"With {name}, {changes}.")
     if not sentences:
         sentences.append(f"To learn what control gains, compare it with the controller {BASELINE}.")
-    return sentences + list(_ranking(analysis))
+    sentences += _ranking(analysis)
+    if "person_cost_h" in analysis.metrics and "car_delay_s" not in analysis.metrics:
+        sentences.append(NO_CARS)
+    return sentences
 
 
 def _told_metrics(present: Mapping[str, object]) -> list[str]:

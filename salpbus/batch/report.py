@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from salpbus.api.results import BatchResult
 from salpbus.batch import figures
-from salpbus.batch.analysis import Analysis, analyse
+from salpbus.batch.analysis import Analysis, analyse, read_analysis
 from salpbus.batch.findings import findings
 from salpbus.batch.plan import Batch, Case
 from salpbus.batch.statistics import Comparison
@@ -16,7 +15,7 @@ from salpbus.batch.tables import write_tables
 from salpbus.metrics.catalog import METRICS, percent
 from salpbus.metrics.stops import PERIODS
 from salpbus.reports.pages import write_page
-from salpbus.reports.text import NO_CARS, assumed
+from salpbus.reports.text import assumed
 
 MAX_LINE_FIGURES = 12
 _HEADLINE = (
@@ -32,23 +31,20 @@ _HEADLINE = (
 Titled = tuple[str, figures.Figure]
 
 
-def read_batch(folder: Path) -> BatchResult:
-    return _result(folder, analyse(Store(folder, Batch.read(folder))))
-
-
 def titled_figures(folder: Path) -> list[Titled]:
-    analysis = analyse(Store(folder, Batch.read(folder)))
+    analysis = read_analysis(folder)
     return [*_overviews(analysis, _headlines(analysis)), *_lines(analysis)]
 
 
 def write_batch_report(folder: Path) -> Path:
-    return report_on(Store(folder, Batch.read(folder))).report
+    report_on(Store(folder, Batch.read(folder)))
+    return folder / "report.html"
 
 
-def report_on(store: Store) -> BatchResult:
+def report_on(store: Store) -> Analysis:
     analysis = analyse(store)
     write_tables(store.folder, analysis)
-    result, batch, keys = _result(store.folder, analysis), store.batch, _headlines(analysis)
+    batch, keys = store.batch, _headlines(analysis)
     names = list(batch.scenarios)
     topics = list(dict.fromkeys(topic for each in batch.assumed.values() for topic in each))
     write_page(
@@ -58,7 +54,7 @@ def report_on(store: Store) -> BatchResult:
         analysis=analysis,
         batch=batch,
         cautions=analysis.warnings,
-        findings=result.findings,
+        findings=findings(analysis),
         assumed=assumed(topics) if topics else "",
         metrics=[METRICS[key] for key in keys],
         against_none=_by_row(analysis.against_none),
@@ -67,14 +63,7 @@ def report_on(store: Store) -> BatchResult:
         lines=list(_lines(analysis)),
         percent=percent,
     )
-    return result
-
-
-def _result(folder: Path, analysis: Analysis) -> BatchResult:
-    answer, keys = findings(analysis), analysis.metrics
-    if "person_cost_h" in keys and "car_delay_s" not in keys:
-        answer.append(NO_CARS)
-    return BatchResult(folder, answer, analysis.warnings, analysis.failures, analysis.rows)
+    return analysis
 
 
 def _headlines(analysis: Analysis) -> list[str]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from salpbus.batch.plan import Batch, Run
 from salpbus.cluster.archives import unpack
-from salpbus.cluster.messages import Answer, Failed
+from salpbus.cluster.messages import Answer
+from salpbus.simulation.job import Failed
 from salpbus.storage.files import read_json, write_json
 from scenarios.errors import InputError
 

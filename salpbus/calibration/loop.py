@@ -14,11 +14,11 @@ from salpbus.calibration.direct_fits import fit_directly
 from salpbus.calibration.observations import TIMETABLE
 from salpbus.calibration.outliers import clean
 from salpbus.calibration.sample import Frame, Sample
-from salpbus.calibration.simulator import OnStatus, Run, Simulator
+from salpbus.calibration.simulator import Run, Simulator
 from salpbus.calibration.speed_fit import SpeedFit, adjust_spreads
 from salpbus.calibration.traces import Observations
 from salpbus.options import BASELINE, RunOptions
-from salpbus.progress import Status
+from salpbus.progress import OnStatus, Status
 from scenarios.clock import format_clock
 from scenarios.errors import InputError, listing
 from scenarios.model import Scenario

@@ -1,7 +1,7 @@
 """Runs a scenario with no control, and reads its stop visits as if they had been observed."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,16 +10,14 @@ from shutil import rmtree
 from salpbus.calibration.observations import read_observations
 from salpbus.calibration.sample import Frame, Sample
 from salpbus.options import RunOptions
-from salpbus.progress import Status
+from salpbus.progress import OnStatus
 from salpbus.simulation.child_process import run_in_background
 from salpbus.simulation.runner import simulate_into
 from salpbus.simulation.sources import Source
-from scenarios.folder import write_scenario
 from scenarios.model import Scenario
 from sumo_net.inventory import Inventory
 
 Run = dict[Frame, Sample]
-OnStatus = Callable[[Status], None]
 
 
 class Simulator:
@@ -44,10 +42,7 @@ class Simulator:
     ) -> Iterator[Run]:
         """A run on another core, which fills the dictionary by the end of the block."""
         folder, run = self._new_folder(), Run()
-        write_scenario(scenario, folder / "scenario")
-        with run_in_background(
-            Source(scenario.name, folder / "scenario", scenario), options, folder, on_status
-        ):
+        with run_in_background(Source(scenario.name, folder, scenario), options, folder, on_status):
             yield run
         run.update(self._read(scenario, folder))
 

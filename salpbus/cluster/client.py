@@ -4,20 +4,24 @@ import itertools
 import logging
 import queue
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from functools import cache, partial
+from typing import Any, TypeVar
 
 import dask.config
 from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
 
-from salpbus.batch.plan import Run
 from salpbus.cluster.archives import Archive
-from salpbus.cluster.messages import Answer, Failed, Order
-from salpbus.cluster.worker import close_idle_launchers, execute
+from salpbus.cluster.messages import Answer, Order
+from salpbus.cluster.worker import execute
+from salpbus.simulation.child_process import close_idle_launchers
+from salpbus.simulation.job import Failed
 from scenarios.errors import InputError
+
+Key = TypeVar("Key")
 
 CONNECT_TIMEOUT_S = 10
 # A smaller archive goes with each of its runs; a larger one is sent once and passed among workers.
@@ -72,21 +76,20 @@ def connected(scheduler: str | None, jobs: int | None) -> Iterator[Client]:
 
 def answers(
     client: Client,
-    orders: Iterable[tuple[Run, Order]],
-    sources: Mapping[str, Archive],
-    controllers: Mapping[str, Archive],
+    jobs: Iterable[tuple[Key, Order, Archive, Archive]],
     *,
     limit: int | None,
     on_tick: Callable[[float, int], None],
-) -> Iterator[tuple[Run, Answer]]:
-    """Yield each run's answer as it comes, with at most limit runs out at a time.
+) -> Iterator[tuple[Key, Answer]]:
+    """Yield each job's answer as it comes, with at most limit of them out at a time.
 
+    A job is a key, an order, and the archives of its source and of its controller.
     on_tick is told the summed progress of the runs under way and the cluster's threads.
     Raises ConnectionError if the scheduler is lost.
     """
     topic = f"salpbus-{uuid.uuid4().hex}"
-    waiting = enumerate(orders)
-    out: dict[str, tuple[Run, Any]] = {}
+    waiting = enumerate(jobs)
+    out: dict[str, tuple[Key, Any]] = {}
     shares: dict[str, float] = {}
     done: queue.SimpleQueue[str] = queue.SimpleQueue()
 
@@ -96,14 +99,13 @@ def answers(
             shares[key] = share
 
     client.subscribe_topic(topic, on_progress)
-    source_of = {name: _sent(client, archive) for name, archive in sources.items()}
-    code_of = {name: _sent(client, archive) for name, archive in controllers.items()}
+    sent = cache(partial(_sent, client))
     while True:
         threads = _threads(client)
         # A short queue keeps every thread busy, and memory flat however long the batch is.
         room = (limit or 2 * max(threads, 1)) - len(out)
-        for index, (run, order) in itertools.islice(waiting, max(room, 0)):
-            archives = source_of[run.scenario], code_of[run.controller]
+        for index, (run, order, source, code) in itertools.islice(waiting, max(room, 0)):
+            archives = sent(source), sent(code)
             key = f"{topic}-{index}"
             future = client.submit(execute, order, *archives, topic, key=key, priority=-index)
             out[key] = run, future

@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from salpbus.options import RunOptions
+from salpbus.simulation.job import Failed
 
 # In a run's scratch folder on the worker.
-ORDER_FILE = "order.pickle"
-ANSWER_FILE = "answer.pickle"
-PROGRESS_FILE = "progress"
-OUTPUT_FILE = "output.log"
 SOURCE_FOLDER = "source"
 CODE_FOLDER = "code"
 RUN_FOLDER = "run"
@@ -30,15 +27,6 @@ class Finished:
 
     record: dict[str, Any]
     run_folder: bytes | None = None
-
-
-@dataclass(frozen=True)
-class Failed:
-    """log holds the last of what SUMO and the controller wrote."""
-
-    error: str
-    is_bad_input: bool = False
-    log: str = ""
 
 
 Answer = Finished | Failed

@@ -1,10 +1,10 @@
-"""The process that starts a worker's runs, each in a new process.
+"""The process that starts runs, each in a new process.
 
 libsumo holds one simulation a process and takes that process with it when it crashes. On Linux the
 launcher loads SUMO and the compiled searches once and forks, so a new process costs milliseconds.
 
 It reads a scratch folder's path from standard input, writes an empty line now and then while the
-run lasts, and then the run's exit code. When those lines find no reader, the worker is gone, even
+run lasts, and then the run's exit code. When those lines find no reader, the parent is gone, even
 by kill -9, and the launcher ends the run and itself.
 """
 
@@ -33,7 +33,7 @@ def serve() -> NoReturn:
         scratch = Path(json.loads(line))
         if _FORKS:
             with _beating(channel, scratch):
-                from salpbus.cluster.task import warm_up
+                from salpbus.simulation.job import warm_up
 
                 warm_up(scratch)
             process = multiprocessing.get_context("fork").Process
@@ -57,7 +57,7 @@ def kill_descendants(pid: int) -> None:
 
 
 def _run(scratch: Path, inherited_channel: int | None) -> None:
-    from salpbus.cluster.task import carry_out
+    from salpbus.simulation.job import carry_out
 
     if inherited_channel is not None:
         os.close(inherited_channel)

@@ -1,10 +1,9 @@
 """A whole run folder: the simulation, and then its report."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from salpbus.options import RunOptions
-from salpbus.progress import Status
+from salpbus.progress import OnStatus, Status
 from salpbus.reports.run_report import write_run_report
 from salpbus.simulation.figure_data import write_figure_data
 from salpbus.simulation.runner import Simulated, simulate_into
@@ -12,7 +11,7 @@ from salpbus.simulation.sources import Source
 
 
 def fill_run_folder(
-    source: Source, options: RunOptions, folder: Path, on_status: Callable[[Status], None]
+    source: Source, options: RunOptions, folder: Path, on_status: OnStatus
 ) -> Simulated:
     """Simulate into an empty folder, and add the report."""
     simulated = simulate_into(source, options, folder, on_status)

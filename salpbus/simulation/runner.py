@@ -9,7 +9,7 @@ from typing import Any
 from bridge.records import LoopOptions, Outcome
 from salpbus.metrics.totals import Measurement, car_window_s, measure, timetable_end_s
 from salpbus.options import RunOptions
-from salpbus.progress import Status
+from salpbus.progress import OnStatus, Status
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.sources import Source
 from salpbus.simulation.summary import summarise
@@ -36,7 +36,7 @@ def simulate_into(
     source: Source,
     options: RunOptions,
     folder: Path,
-    on_status: Callable[[Status], None] = lambda status: None,
+    on_status: OnStatus = lambda status: None,
 ) -> Simulated:
     """Fill an empty folder with sumo/, the two tables and summary.json, but no report."""
     started_s = time.perf_counter()
@@ -78,9 +78,7 @@ def simulate_into(
     return Simulated(summary, inventory, outcome, measurement)
 
 
-def _progress(
-    inventory: Inventory, on_status: Callable[[Status], None]
-) -> Callable[[float, int], None]:
+def _progress(inventory: Inventory, on_status: OnStatus) -> Callable[[float, int], None]:
     expected_s = min(timetable_end_s(inventory), inventory.end_s or float("inf"))
     length_s = max(expected_s - inventory.begin_s, 1.0)
 
