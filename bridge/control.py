@@ -85,9 +85,9 @@ class Control:
         return plan
 
     def _hand_out(self, plan: Plan) -> None:
-        if self._options.levers != "signals":
+        if "speed" in self._options.levers:
             self.speeds.accept(followed(plan.speeds, self._options))
-        if self._options.levers == "speed":
+        if "signals" not in self._options.levers:
             return
         timings: dict[str, dict[int, Sequence[float]]] = defaultdict(dict)
         callers: dict[str, list[str]] = defaultdict(list)

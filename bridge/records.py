@@ -4,7 +4,14 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Backend = Literal["libsumo", "traci"]
+Lever = Literal["speed", "signals"]
+# The names by which a user chooses some of them.
 Levers = Literal["both", "speed", "signals"]
+BOTH_LEVERS: frozenset[Lever] = frozenset({"speed", "signals"})
+
+
+def levers_named(name: Levers) -> frozenset[Lever]:
+    return BOTH_LEVERS if name == "both" else frozenset({name})
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,7 @@ class LoopOptions:
 
     seed: int
     interval_s: float = 150.0
-    levers: Levers = "both"
+    levers: frozenset[Lever] = BOTH_LEVERS
     compliance: float = 1.0
     position_noise_m: float = 0.0
     latency_s: float = 0.0

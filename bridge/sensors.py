@@ -35,7 +35,7 @@ def take_snapshot(
     buses = [view.bus(bus, dwell) for bus in live]
     # The sort is stable, so buses that have yet to leave stay in the timetable's order.
     buses.sort(key=lambda bus: (bus.line, _left_m(bus) if bus.has_departed else math.inf))
-    can_retime = options.levers != "speed"
+    can_retime = "signals" in options.levers
     fixed = {
         key: sense_signal(
             key, guard.fixed, now_s, has_cars=inventory.has_cars, can_retime=can_retime
@@ -115,7 +115,7 @@ class _View:
             unguided_mps = least_mps = most_mps = bus_lane_m / bus_lane_s
         elif mixed_s:
             unguided_mps = least_mps = most_mps = length_m / mixed_s
-        if lanes and self._levers != "signals":
+        if lanes and "speed" in self._levers:
             least_mps = min(unguided_mps, *(lane.min_speed_mps for lane in lanes))
             most_mps = max(unguided_mps, min(top_mps, max(lane.max_speed_mps for lane in lanes)))
         speeds_mps = unguided_mps, least_mps, most_mps
@@ -145,7 +145,7 @@ class _View:
         if signal_id not in self._signals:
             return SignalAhead(signal_id, 0.0, 0.0)
         meets_cars = is_mixed and self._inventory.has_cars
-        guard, can_call = self._signals[signal_id], self._levers != "speed"
+        guard, can_call = self._signals[signal_id], "signals" in self._levers
         return sense_stop_line(guard, link, self._now_s, meets_cars=meets_cars, can_call=can_call)
 
 

@@ -49,6 +49,11 @@ def _make_planner(name: str, objective: str, evaluations: int, seed: int) -> Con
 
 def _make_own(name: str) -> Controller:
     module_name, _, class_name = name.partition(":")
+    if module_name.startswith("salpbus.studies"):
+        raise ValueError(
+            f"{name!r} has moved: the studies are no longer installed with salpbus. Run them in a "
+            f"clone of its repository, as studies.ablations:{class_name}"
+        )
     try:
         controller: Controller = getattr(importlib.import_module(module_name), class_name)()
     except Exception as error:

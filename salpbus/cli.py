@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal, NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 from typer import Argument, Option
@@ -225,9 +225,7 @@ def import_gtfs(
     net: Annotated[
         Path | None, Option(metavar="FILE", help="A SUMO network to match the routes onto.")
     ] = None,
-    datum: Annotated[
-        Literal["wgs84", "gcj02", "bd09"], Option(help="What the feed's coordinates are in.")
-    ] = "wgs84",
+    datum: Annotated[options.Datum, Option(help="What the feed's coordinates are in.")] = "wgs84",
 ) -> None:
     """Make a scenario folder from routes of a GTFS feed."""
     result = salpbus.import_gtfs(

@@ -5,14 +5,15 @@ import re
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, get_args
 
+from bridge.records import Backend as Backend
+from bridge.records import Levers as Levers
 from optimizer.catalog import CONTROLLER_NAMES
 from scenarios.clock import format_clock, parse_clock
 from scenarios.errors import InputError
 
 Objective = Literal["passenger", "waiting"]
-Levers = Literal["both", "speed", "signals"]
 Traffic = Literal["cars", "speeds"]
-Backend = Literal["libsumo", "traci"]
+Datum = Literal["wgs84", "gcj02", "bd09"]
 Clock = str | float | None
 
 BASELINE = "none"

@@ -1,13 +1,11 @@
 """Reads and writes scenario.toml."""
 
-import datetime
-import json
 import re
 import tomllib
-from itertools import starmap
 from pathlib import Path
 from typing import Any
 
+import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from scenarios.errors import InputError, listing, suggestion
@@ -50,20 +48,8 @@ def read_settings(path: Path) -> Settings:
 
 def write_settings(settings: Settings, path: Path) -> None:
     content = settings.model_dump(exclude_none=True)
-    lines = [_entry(key, value) for key, value in content.items() if not isinstance(value, dict)]
-    for name, section in content.items():
-        if isinstance(section, dict) and section:
-            lines += ["", f"[{name}]", *(_entry(key, value) for key, value in section.items())]
-    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
-
-
-def _entry(key: str, value: object) -> str:
-    name = key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)
-    if isinstance(value, dict):
-        return f"{name} = {{ {', '.join(starmap(_entry, value.items()))} }}"
-    if isinstance(value, datetime.date):
-        return f"{name} = {value}"
-    return f"{name} = " + json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
+    stated = {key: value for key, value in content.items() if value != {}}
+    path.write_text(tomli_w.dumps(stated), encoding="utf-8")
 
 
 def _lower_keys(table: dict[str, Any], section: str = "") -> dict[str, Any]:

@@ -4,14 +4,14 @@ import datetime
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal, get_args
+from typing import get_args
 
 from salpbus.api.results import ImportResult
+from salpbus.options import Datum
 from salpbus.storage.folders import staged
 from scenarios.catalog import builtin_names, locate
+from scenarios.cells import parse_date
 from scenarios.errors import InputError
-
-Datum = Literal["wgs84", "gcj02", "bd09"]
 
 
 def list_scenarios() -> dict[str, str]:
@@ -58,7 +58,7 @@ def import_gtfs(
     for path in inputs:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder.")
-    day = _parse_date(date) if isinstance(date, str) else date
+    day = _day(date) if isinstance(date, str) else date
     with staged(Path(out), "scenario", inputs) as work:
         from scenarios.folder import write_scenario
         from scenarios.gtfs_import import import_feed
@@ -74,8 +74,8 @@ def import_gtfs(
     return ImportResult(Path(out), *counts, warnings)
 
 
-def _parse_date(text: str) -> datetime.date:
+def _day(text: str) -> datetime.date:
     try:
-        return datetime.date.fromisoformat(text.strip())
-    except ValueError:
-        raise InputError(f"--date must be a date such as 2025-03-04, not {text!r}.") from None
+        return parse_date(text)
+    except InputError as error:
+        raise InputError(f"--date {error}.") from None

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from optimizer.objective import PERSON_COST
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -83,7 +85,8 @@ METRICS = {
         Metric(
             "person_cost_h",
             "Everybody's time",
-            "2 × wait + ride for each passenger, and 1.2 × delay for each car.",
+            f"{PERSON_COST.wait:g} × wait + ride for each passenger, and "
+            f"{PERSON_COST.car_delay:g} × delay for each car.",
             "h",
             1,
         ),

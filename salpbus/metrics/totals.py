@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
+from optimizer.objective import PERSON_COST
 from salpbus.metrics import headways
 from salpbus.metrics.headways import Served, StopHeadways
 from salpbus.metrics.passengers import Journey, Service
@@ -15,8 +16,6 @@ from sumo_net.params import CROSS_STREET_TYPE
 
 Metrics = dict[str, float | None]
 
-WAIT_WEIGHT = 2.0
-PEOPLE_PER_CAR = 1.2
 # Cars that set off later than this before the last bus is due in will hardly meet a bus.
 LAST_CARS_S = 900.0
 
@@ -82,8 +81,8 @@ def measure(
     trips = outputs.read_vehicle_trips(folder, end_s)
     cars, cross_street, buses, finished = _tally(trips, bus_ids, cars_due_s)
 
-    cost_s = sum(WAIT_WEIGHT * journey.wait_s + journey.ride_s for journey in journeys)
-    cost_s += PEOPLE_PER_CAR * cars.total_s
+    cost_s = sum(PERSON_COST.wait * j.wait_s + PERSON_COST.ride * j.ride_s for j in journeys)
+    cost_s += PERSON_COST.car_delay * cars.total_s
     metrics: Metrics = {
         **_passenger_counts(journeys),
         "wait_s": _mean(journey.wait_s for journey in journeys),

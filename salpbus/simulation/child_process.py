@@ -190,10 +190,7 @@ def _cause(exit_code: int | None) -> str:
 
 def _logs(scratch: Path) -> str:
     tails = []
-    for path in (
-        scratch / messages.OUTPUT_FILE,
-        scratch / messages.RUN_FOLDER / "sumo" / "sumo.log",
-    ):
+    for path in (scratch / OUTPUT_FILE, *scratch.glob("*/sumo/sumo.log")):
         with suppress(OSError), path.open("rb") as file:
             file.seek(max(path.stat().st_size - LOG_TAIL_BYTES, 0))
             tails.append(file.read().decode("utf-8", "replace"))

@@ -15,6 +15,7 @@ from salpbus.simulation.runner import Simulated
 from salpbus.storage.files import write_json
 from sumo_net.inventory import BusTrip, Inventory, Point, Route
 from sumo_net.outputs import read_switches
+from sumo_net.service.periods import merged
 
 Span = tuple[float, float]
 Switches = Mapping[str, Sequence[tuple[float, str]]]
@@ -81,7 +82,7 @@ def _diagram(trips: Sequence[BusTrip], simulated: Simulated, switches: Switches)
         for trip in trips
         for piece in _along(main, trip.route, outcome.tracks.get(trip.id, ()))
     ]
-    in_service = _merged((track[0][0], track[-1][0]) for _, track in tracks)
+    in_service = merged((track[0][0], track[-1][0]) for _, track in tracks)
     signals = []
     for crossing in main.crossings:
         spans = red_spans(switches.get(crossing.signal_id, ()), crossing.link_index, outcome.end_s)
@@ -92,7 +93,7 @@ def _diagram(trips: Sequence[BusTrip], simulated: Simulated, switches: Switches)
     return {
         "line": line,
         "stops": list(zip(names, map(round, main.stops_at_m), waits_s, strict=True)),
-        "bus_lanes": _merged(
+        "bus_lanes": merged(
             (math.floor(leg.start_m), math.ceil(leg.start_m + leg.length_m + leg.junction_m))
             for leg in main.legs
             if leg.bus_lane_id
@@ -143,13 +144,3 @@ def _thinned(points: Sequence[Point]) -> list[Point]:
     if len(points) > 2:
         points = shapely.LineString(points).simplify(TOLERANCE, preserve_topology=False).coords
     return [(round(x), round(y)) for x, y in points]
-
-
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], end)
-        else:
-            merged.append((start, end))
-    return merged

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bridge.records import LoopOptions, Outcome
+from bridge.records import LoopOptions, Outcome, levers_named
 from salpbus.metrics.totals import Measurement, car_window_s, measure, timetable_end_s
 from salpbus.options import RunOptions
 from salpbus.progress import OnStatus, Status
@@ -54,7 +54,7 @@ def simulate_into(
     loop_options = LoopOptions(
         seed=options.seed,
         interval_s=options.interval_s,
-        levers=options.levers,
+        levers=levers_named(options.levers),
         compliance=options.compliance,
         position_noise_m=options.position_noise_m,
         latency_s=options.latency_s,

@@ -16,6 +16,7 @@ from sumo_net.corridors.roads import Link, lay_roads
 from sumo_net.corridors.signal_programs import schedule_signals
 from sumo_net.corridors.speed_signs import speed_signs
 from sumo_net.corridors.stops import place_stops_on_roads
+from sumo_net.service.periods import merged
 from sumo_net.service.span import service_span_s
 from sumo_net.service.stops import Streets
 from sumo_net.xmlio.writer import element, write_xml
@@ -63,17 +64,12 @@ def _lane_hours(links: Sequence[Link], end_s: int) -> Iterator[str]:
     for edge in (edge for link in links for edge in link.edges):
         if edge.bus_lane and edge.bus_lane.hours_s:
             closing = element("closingLaneReroute", {"id": f"{edge.id}_0", "allow": "bus"})
-            periods_s: list[list[float]] = []
-            for from_s, to_s in sorted(
+            periods_s = merged(
                 (max(from_s + shift_s, 0), to_s + shift_s)
                 for from_s, to_s in edge.bus_lane.hours_s
                 for shift_s in range(-DAY_S, max(end_s, 1), DAY_S)
                 if to_s + shift_s > 0
-            ):
-                if periods_s and from_s <= periods_s[-1][1]:
-                    periods_s[-1][1] = max(periods_s[-1][1], to_s)
-                else:
-                    periods_s.append([from_s, to_s])
+            )
             intervals = (
                 element("interval", {"begin": a, "end": b}, [closing]) for a, b in periods_s
             )

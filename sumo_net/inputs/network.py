@@ -3,10 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import pairwise
-from math import dist
 from pathlib import Path
 from typing import NamedTuple
+
+from sumolib import geomhelper
 
 from scenarios.errors import InputError
 from sumo_net.inputs.param_reader import ParamReader
@@ -44,13 +44,10 @@ class Lane(NamedTuple):
     def point_at(self, along_m: float) -> Point:
         """A lane's length may differ from that of its shape, which is then stretched."""
         shape = self.shape
-        left_m = along_m / self.length_m * sum(dist(a, b) for a, b in pairwise(shape))
-        for a, b in pairwise(shape):
-            if 0 < dist(a, b) >= left_m:
-                share = left_m / dist(a, b)
-                return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
-            left_m -= dist(a, b)
-        return shape[-1]
+        x, y = geomhelper.positionAtShapeOffset(
+            shape, along_m / self.length_m * geomhelper.polyLength(shape)
+        )
+        return x, y
 
 
 class Link(NamedTuple):

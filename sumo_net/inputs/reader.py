@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from scenarios.clock import format_clock
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listing
 from sumo_net.inputs.bus_lanes import read_bus_lanes
 from sumo_net.inputs.config import Configuration, with_includes
 from sumo_net.inputs.departures import is_random
@@ -162,5 +162,4 @@ def _count(number: int, one: str, many: str = "") -> str:
 
 
 def _some(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+    return listing(names, _NAMES_SHOWN)

@@ -20,3 +20,14 @@ def repeated(times_s: Iterable[float], begin_s: float, end_s: float) -> Iterator
         while time_s < end_s:
             yield time_s
             time_s += DAY_S
+
+
+def merged(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The spans in order, with those that touch or overlap made one."""
+    joined: list[tuple[float, float]] = []
+    for start, end in sorted(spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], end)
+        else:
+            joined.append((start, end))
+    return joined

@@ -41,10 +41,10 @@ def car_elements(
     count = 0
     for from_s, to_s in pairwise([*range(*period_s, congestion.STEP_S), period_s[1]]):
         per_h = volumes.at(None)[volumes.period_at(from_s)][is_cross] * shares
-        for run, time_s, factor in draw_cars(draws, per_h, from_s, to_s):
+        for number, time_s, factor in draw_cars(draws, per_h, from_s, to_s):
             count += 1
-            kind = CROSS_STREET_TYPE if is_cross[run] else CAR_TYPE
-            attributes = {"id": f"car#{count}", "type": kind, "route": f"way#{run}#"}
+            kind = CROSS_STREET_TYPE if is_cross[number] else CAR_TYPE
+            attributes = {"id": f"car#{count}", "type": kind, "route": f"way#{number}#"}
             yield element(
                 "vehicle", attributes | {"depart": time_s, "speedFactor": f"{factor:.2f}"}
             )

@@ -7,13 +7,12 @@ from typing import Any, TypeAlias, cast
 from urllib.parse import quote, unquote
 
 from lxml import etree
+from sumolib import miscutils
 
 from scenarios.errors import InputError
 from sumo_net.xmlio.stream import MAX_ELEMENT_BYTES, pieces
 
 Element: TypeAlias = etree._Element
-
-_TIME_UNITS_S = (1, 60, 3600, 86400)
 
 
 def elements(path: Path, *tags: str) -> Iterator[Element]:
@@ -107,13 +106,14 @@ def seconds(element: Element, name: str, default: float | None = None) -> float:
 
 def parse_time(written: str) -> float:
     """Seconds, from "90", "14:17:00" or "1:02:00:00" (with days). Raises ValueError."""
-    parts = [_finite(part) for part in reversed(written.split(":"))]
-    if len(parts) not in (1, 3, 4):
+    time_s = miscutils.parseTime(written)
+    # sumolib gives None for words such as "triggered", and lets extra fields pass.
+    if time_s is None or written.count(":") > 3:
         raise ValueError(written)
-    return sum(part * unit for part, unit in zip(parts, _TIME_UNITS_S, strict=False))
+    return _finite(time_s)
 
 
-def _finite(written: str) -> float:
+def _finite(written: str | float) -> float:
     value = float(written)
     if not math.isfinite(value):
         raise ValueError(written)
