@@ -1,7 +1,7 @@
 """Steps SUMO from the first second to the last."""
 
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 from bridge.control import Control
 from bridge.dwell import DwellRule
@@ -21,6 +21,67 @@ GIVE_UP_AFTER_S = 12 * 3600.0
 Progress = Callable[[float, int], None]
 
 
+class Loop:
+    """A running simulation, which its owner steps. Without a controller nothing is controlled."""
+
+    def __init__(
+        self,
+        sumo: Sumo,
+        inventory: Inventory,
+        controller: Controller | None,
+        options: LoopOptions,
+        outcome: Outcome,
+        gui: Gui | None = None,
+    ) -> None:
+        self.outcome = outcome
+        self.tracker = Tracker(sumo, inventory)
+        self.now_s: float = sumo.simulation.getTime()
+        self._sumo = sumo
+        self._gui = gui
+        self._dwell = DwellRule(sumo, inventory)
+        self._running_speeds = RunningSpeeds(sumo, inventory)
+        self._ending = _Ending(sumo, inventory, options)
+        self._control = None
+        if controller is not None:
+            street = self.tracker, self._dwell
+            self._control = Control(sumo, inventory, options, controller, *street, outcome)
+        self._next_track_s = self.now_s
+        self.is_over = self._ending.is_reached(self.now_s, 0, ())
+
+    def step(self) -> None:
+        """Carry out what the plan asks for now, and let SUMO take one step."""
+        sumo, tracker = self._sumo, self.tracker
+        if self._control:
+            self._control.step(self.now_s)
+        if self._gui and not self._gui.show(self.now_s, tracker.running, self._control):
+            self.outcome.window_closed = self.is_over = True
+            return
+        sumo.simulationStep()
+        self.outcome.end_s = self.now_s = now_s = sumo.simulation.getTime()
+        arrived = sumo.simulation.getArrivedIDList()
+        tracker.update(now_s, sumo.simulation.getDepartedIDList(), arrived)
+        self._dwell.step(now_s, tracker.running.values())
+        self._running_speeds.step(now_s, tracker.running.values())
+        if now_s >= self._next_track_s:
+            self._next_track_s = now_s + TRACK_EVERY_S
+            for bus_id, bus in tracker.running.items():
+                self.outcome.tracks.setdefault(bus_id, []).append((now_s, round(bus.position_m, 1)))
+        self.is_over = self._ending.is_reached(now_s, tracker.finished, arrived)
+
+
+@contextmanager
+def open_loop(
+    inventory: Inventory, controller: Controller | None, options: LoopOptions, outcome: Outcome
+) -> Iterator[Loop]:
+    """Start SUMO, and end it with the block. Raises WindowClosedError if sumo-gui is closed."""
+    extra = gui_arguments(inventory) if options.gui else ()
+    with (
+        running_sumo(inventory.config, options, extra) as sumo,
+        Gui(sumo, inventory) if options.gui else nullcontext() as gui,
+    ):
+        yield Loop(sumo, inventory, controller, options, outcome, gui)
+
+
 def simulate(
     inventory: Inventory,
     controller: Controller | None,
@@ -29,53 +90,17 @@ def simulate(
 ) -> Outcome:
     """Run the configuration under the controller, or with no control. SUMO has ended on return."""
     outcome = Outcome(end_s=inventory.begin_s)
-    extra = gui_arguments(inventory) if options.gui else ()
     try:
-        with (
-            running_sumo(inventory.config, options, extra) as sumo,
-            Gui(sumo, inventory) if options.gui else nullcontext() as window,
-        ):
-            _run(sumo, inventory, controller, options, outcome, window, on_progress)
+        with open_loop(inventory, controller, options, outcome) as loop:
+            next_progress_s = loop.now_s
+            while not loop.is_over:
+                loop.step()
+                if loop.now_s >= next_progress_s:
+                    next_progress_s = loop.now_s + PROGRESS_EVERY_S
+                    on_progress(loop.now_s, loop.tracker.finished)
     except WindowClosedError:
         outcome.window_closed = True
     return outcome
-
-
-def _run(
-    sumo: Sumo,
-    inventory: Inventory,
-    controller: Controller | None,
-    options: LoopOptions,
-    outcome: Outcome,
-    window: Gui | None,
-    on_progress: Progress,
-) -> None:
-    tracker, dwell = Tracker(sumo, inventory), DwellRule(sumo, inventory)
-    running_speeds, ending = RunningSpeeds(sumo, inventory), _Ending(sumo, inventory, options)
-    control = None
-    if controller is not None:
-        control = Control(sumo, inventory, options, controller, tracker, dwell, outcome)
-    now_s = next_track_s = next_progress_s = sumo.simulation.getTime()
-    arrived: Sequence[str] = ()
-    while not ending.is_reached(now_s, tracker.finished, arrived):
-        if control:
-            control.step(now_s)
-        if window and not window.show(now_s, tracker.running, control):
-            outcome.window_closed = True
-            return
-        sumo.simulationStep()
-        outcome.end_s = now_s = sumo.simulation.getTime()
-        arrived = sumo.simulation.getArrivedIDList()
-        tracker.update(now_s, sumo.simulation.getDepartedIDList(), arrived)
-        dwell.step(now_s, tracker.running.values())
-        running_speeds.step(now_s, tracker.running.values())
-        if now_s >= next_track_s:
-            next_track_s = now_s + TRACK_EVERY_S
-            for bus_id, bus in tracker.running.items():
-                outcome.tracks.setdefault(bus_id, []).append((now_s, round(bus.position_m, 1)))
-        if now_s >= next_progress_s:
-            next_progress_s = now_s + PROGRESS_EVERY_S
-            on_progress(now_s, tracker.finished)
 
 
 class _Ending:
