@@ -12,7 +12,7 @@ from tests import audit
 
 @pytest.fixture
 def first(tmp_path):
-    return shutil.copytree(Path(__file__).parents[1] / "formats/1", tmp_path / "1")
+    return shutil.copytree(Path(__file__).parents[2] / "formats/1", tmp_path / "1")
 
 
 def test_a_scenario_of_format_1_reads_and_runs(first, tmp_path):

@@ -13,7 +13,7 @@ import salpbus
 from tests import tiny
 from tests.tiny import SIX
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def python(folder, *arguments, **environment):
