@@ -24,6 +24,7 @@ from salpbus.progress import OnStatus
 from salpbus.simulation.job import (
     ANSWER_FILE,
     JOB_FILE,
+    OUTPUT_FILE,
     Failed,
     Job,
     Result,
