@@ -45,8 +45,9 @@ class DwellRule:
             dwell_s = bus.trip.type.dwell_fixed_s + per_passenger_s * busier
             if dwell_s > max(doors.dwell_s, bus.trip.calls[bus.call].duration_s):
                 doors.dwell_s = dwell_s
-                # While a bus stands, SUMO takes the duration as what is left after this step.
-                left_s = round((bus.halted_since_s + dwell_s - now_s) / self._step_s + 1)
+                # While a bus stands, SUMO takes the duration as what is left after this step,
+                # and forgets the stop's `until`.
+                left_s = round((self.ready_s(bus) - now_s) / self._step_s + 1)
                 left = f"{max(left_s, 0) * self._step_s:.3f}"
                 self._sumo.vehicle.setStopParameter(bus.trip.id, 0, "duration", left)
 
