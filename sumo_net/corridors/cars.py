@@ -4,11 +4,9 @@ A car enters a link, and turns at each signal by the turning shares. Where fewer
 link than it should carry, more enter at its start; where more do, the surplus leave there.
 """
 
-import math
 import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +15,6 @@ from scenarios.geometry import Floats
 from sumo_net.corridors.link_volumes import LinkVolumes
 from sumo_net.corridors.roads import Link
 from sumo_net.params import CROSS_STREET_TYPE
-from sumo_net.service.periods import repeated
 from sumo_net.traffic.cars import CAR_TYPE, car_types, draw_cars, speed_factors
 from sumo_net.xmlio.writer import element
 
@@ -25,14 +22,12 @@ from sumo_net.xmlio.writer import element
 FILL_SPEED_MPS = 9.0
 # A car that leaves at a link's start does so this far in.
 LEAVE_M = 20
-# Cars are drawn for so long at a time, which bounds the memory that a day takes.
-BATCH_S = 900
 
 
 class _Routes:
     """Draws routes, and defines each the first time that it is drawn."""
 
-    def __init__(self, links: Sequence[Link], volumes: LinkVolumes, seed: int) -> None:
+    def __init__(self, links: Sequence[Link], volumes: LinkVolumes) -> None:
         self._onward = {
             link: (
                 [m.target for m in movements],
@@ -40,7 +35,6 @@ class _Routes:
             )
             for link, movements in volumes.onward.items()
         }
-        self._random = random.Random(int(generator(seed, "turns").integers(2**63)))
         self._ids: dict[tuple[tuple[Link, ...], int, bool], str] = {}
         self.volume = {link: volumes.on(link) for link in links if link.end is not None}
         inflow: dict[Link, Floats] = defaultdict(lambda: np.zeros(len(volumes.starts_s)))
@@ -53,8 +47,10 @@ class _Routes:
             for link, per_h in self.volume.items()
         }
 
-    def car(self, link: Link, first_edge: int, period: int, attributes: str) -> Iterator[str]:
-        links, leaves_early = self._draw(link, period)
+    def car(
+        self, link: Link, first_edge: int, period: int, turn_seed: int, attributes: str
+    ) -> Iterator[str]:
+        links, leaves_early = self._draw(link, period, random.Random(turn_seed))
         key = (links, first_edge, leaves_early)
         if key not in self._ids:
             self._ids[key] = f"way#{len(self._ids)}#"
@@ -66,16 +62,16 @@ class _Routes:
         arrival = f' arrivalPos="{LEAVE_M}"' if leaves_early else ""
         yield f'<vehicle {attributes} type="{kind}" route="{self._ids[key]}"{arrival}/>'
 
-    def _draw(self, link: Link, period: int) -> tuple[tuple[Link, ...], bool]:
+    def _draw(self, link: Link, period: int, turns: random.Random) -> tuple[tuple[Link, ...], bool]:
         links = [link]
         while links[-1] in self._onward:
             targets, shares = self._onward[links[-1]]
-            target = self._random.choices(targets, cum_weights=shares)[0]
+            target = turns.choices(targets, cum_weights=shares)[0]
             has_gone_round = target in links
             links.append(target)
             if target.end is None:
                 break
-            if has_gone_round or self._random.random() >= self._staying[target][period]:
+            if has_gone_round or turns.random() >= self._staying[target][period]:
                 return tuple(links), True
         return tuple(links), False
 
@@ -84,18 +80,12 @@ def car_elements(
     links: Sequence[Link], volumes: LinkVolumes, begin_s: int, end_s: int, seed: int
 ) -> Iterator[str]:
     yield from car_types()
-    routes = _Routes(links, volumes, seed)
-    draws = generator(seed, "cars")
-    yield from _already_there(routes, volumes.period_at(begin_s), begin_s, draws)
-    sources, count = list(routes.entering), 0
-    entering_per_h = np.array(list(routes.entering.values()))
-    changes_s = map(math.ceil, repeated(volumes.starts_s, begin_s, end_s))
-    for from_s, to_s in pairwise(sorted({*range(begin_s, end_s, BATCH_S), *changes_s, end_s})):
-        period = volumes.period_at(from_s)
-        for source, time_s, factor in draw_cars(draws, entering_per_h[:, period], from_s, to_s):
-            count += 1
-            attributes = f'id="car#{count}" depart="{time_s}" speedFactor="{factor:.2f}"'
-            yield from routes.car(sources[source], 0, period, attributes)
+    routes = _Routes(links, volumes)
+    yield from _already_there(routes, volumes.period_at(begin_s), begin_s, generator(seed, "fill"))
+    sources, per_h = list(routes.entering), np.array(list(routes.entering.values()))
+    for car in draw_cars(volumes, lambda period: per_h[:, period], (begin_s, end_s), seed):
+        attributes = f'id="{car.id}" depart="{car.depart_s}" speedFactor="{car.speed_factor:.2f}"'
+        yield from routes.car(sources[car.source], 0, car.period, car.turn_seed, attributes)
 
 
 def _already_there(
@@ -113,4 +103,4 @@ def _already_there(
                     f'departPos="{position_m:.0f}" speedFactor="{factor:.2f}" '
                     f'departLane="{edge.first_mixed + number % edge.mixed_lanes}"'
                 )
-                yield from routes.car(link, index, period, attributes)
+                yield from routes.car(link, index, period, int(draws.integers(2**62)), attributes)

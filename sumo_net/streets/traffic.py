@@ -1,11 +1,9 @@
 """Traffic on a scenario's own network, which holds no counts: cars, or speeds, along the lines."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from scenarios.draws import generator
 from scenarios.geometry import Floats
 from scenarios.model import Scenario
 from sumo_net.constants import SATURATION_PER_H
@@ -33,21 +31,17 @@ def car_elements(
     runs = [*main, *_runs_across(network, ways)]
     for number, run in enumerate(runs):
         yield element("route", {"id": f"way#{number}#", "edges": " ".join(run)})
-    roads, volumes, draws = scenario.settings.roads, Volumes(scenario), generator(seed, "cars")
+    roads, volumes = scenario.settings.roads, Volumes(scenario)
     is_cross = (np.arange(len(runs)) >= len(main)).astype(int)
     lanes = np.array([min(len(_car_lanes(network, edge_id)) for edge_id in run) for run in runs])
     # The volumes are for the scenario's number of lanes. A narrower street gets its share.
     shares = np.minimum(lanes / np.where(is_cross, roads.cross_lanes, roads.mixed_lanes), 1)
-    count = 0
-    for from_s, to_s in pairwise([*range(*period_s, congestion.STEP_S), period_s[1]]):
-        per_h = volumes.at(None)[volumes.period_at(from_s)][is_cross] * shares
-        for number, time_s, factor in draw_cars(draws, per_h, from_s, to_s):
-            count += 1
-            kind = CROSS_STREET_TYPE if is_cross[number] else CAR_TYPE
-            attributes = {"id": f"car#{count}", "type": kind, "route": f"way#{number}#"}
-            yield element(
-                "vehicle", attributes | {"depart": time_s, "speedFactor": f"{factor:.2f}"}
-            )
+    per_h = volumes.at(None)[:, is_cross] * shares
+    for car in draw_cars(volumes, lambda period: per_h[period], period_s, seed):
+        kind = CROSS_STREET_TYPE if is_cross[car.source] else CAR_TYPE
+        attributes = {"id": car.id, "type": kind, "route": f"way#{car.source}#"}
+        timing = {"depart": car.depart_s, "speedFactor": f"{car.speed_factor:.2f}"}
+        yield element("vehicle", attributes | timing)
 
 
 def speed_signs(
