@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError, closest, listing
-from scenarios.extra_reader import read_extra_tables
-from scenarios.extra_tables import TABLES, write_extra_tables
-from scenarios.feed import Feed, open_feed
-from scenarios.gtfs import read_gtfs
-from scenarios.gtfs_writer import write_gtfs
+from scenarios.extras.reader import read_extra_tables
+from scenarios.extras.writer import TABLES, write_extra_tables
+from scenarios.gtfs.feed import Feed, open_feed
+from scenarios.gtfs.reader import read_gtfs
+from scenarios.gtfs.writer import write_gtfs
 from scenarios.model import Scenario
 from scenarios.settings import Settings
 from scenarios.settings_file import read_settings, write_settings

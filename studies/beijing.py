@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios import assumptions
 from scenarios.cells import Row
 from scenarios.demand import demand_in_service
 from scenarios.draws import generator
 from scenarios.geometry import Projection, passes
-from scenarios.gtfs import repeat
+from scenarios.gtfs.reader import repeat
+from scenarios.gtfs.shapes import cut_shape
+from scenarios.importing import assumptions
 from scenarios.model import SIGNAL_REACH_M, Demand, Line, Pattern, Scenario, Stop, Trip
 from scenarios.settings import Settings
-from scenarios.shapes import cut_shape
 from scenarios.tables import TableFile, read_table
 from studies.beijing_signals import choose_signals
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from salpbus import calibrate, terminal
 from scenarios.catalog import BUILTIN_FOLDER
 from scenarios.folder import write_scenario
-from scenarios.gtfs_import import import_feed
+from scenarios.importing.feed_import import import_feed
 from scenarios.settings import Settings
 from studies import beijing
 

@@ -61,7 +61,7 @@ def import_gtfs(
     day = _day(date) if isinstance(date, str) else date
     with staged(Path(out), "scenario", inputs) as work:
         from scenarios.folder import write_scenario
-        from scenarios.gtfs_import import import_feed
+        from scenarios.importing.feed_import import import_feed
 
         scenario, warnings = import_feed(Path(feed), routes, day, datum, assume_roads=net is None)
         if net is not None:

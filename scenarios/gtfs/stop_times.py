@@ -11,7 +11,7 @@ import numpy as np
 from scenarios.cells import Row
 from scenarios.clock import DAY_S, format_clock
 from scenarios.errors import InputError
-from scenarios.feed import Feed
+from scenarios.gtfs.feed import Feed
 
 MAX_STOP_TIMES = 2_000_000
 # For the ends of a trip that has too few times to show its own speed.

@@ -12,7 +12,7 @@ from scenarios import model
 from scenarios.cells import Row
 from scenarios.clock import DAY_S, parse_clock
 from scenarios.errors import InputError, listing
-from scenarios.extra_tables import GREENS, columns
+from scenarios.extras.writer import GREENS, columns
 from scenarios.geometry import Projection
 from scenarios.model import SIGNAL_REACH_M, Line, Scenario, Source
 from scenarios.tables import TableFile, read_table

@@ -9,12 +9,12 @@ from scenarios.cells import Row
 from scenarios.clock import format_clock
 from scenarios.datums import to_wgs84
 from scenarios.errors import InputError, listing
-from scenarios.feed import Feed
-from scenarios.lines import Variant, group_lines
+from scenarios.gtfs.feed import Feed
+from scenarios.gtfs.lines import Variant, group_lines
+from scenarios.gtfs.routes import choose_routes, trips_of_day
+from scenarios.gtfs.stop_times import Call, complete_times, read_calls
 from scenarios.model import LonLat, Scenario, Stop, Trip
-from scenarios.routes import choose_routes, trips_of_day
 from scenarios.settings import Settings
-from scenarios.stop_times import Call, complete_times, read_calls
 
 MAX_TRIPS = 20_000
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from scenarios.clock import format_clock
-from scenarios.gtfs import repeat
+from scenarios.gtfs.reader import repeat
+from scenarios.gtfs.service_days import WEEKDAYS
 from scenarios.model import Scenario, Trip
-from scenarios.service_days import WEEKDAYS
 from scenarios.tables import write_table
 
 SERVICE_ID = "day"

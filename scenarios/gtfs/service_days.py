@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
 from scenarios.errors import listing
-from scenarios.feed import Feed
+from scenarios.gtfs.feed import Feed
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # A calendar may run to 2099; its first year shows all that it has.

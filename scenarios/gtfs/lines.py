@@ -8,9 +8,9 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.geometry import Projection
+from scenarios.gtfs.routes import Route
+from scenarios.gtfs.shapes import STOP_REACH_M, cut_shape
 from scenarios.model import Line, LonLat, Pattern, Stop
-from scenarios.routes import Route
-from scenarios.shapes import STOP_REACH_M, cut_shape
 
 MAX_PATTERN_M = 300_000
 MIN_PATTERN_M = 50

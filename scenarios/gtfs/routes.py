@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from scenarios.cells import Row
 from scenarios.errors import InputError, listing, suggestion
-from scenarios.feed import Feed
-from scenarios.service_days import Calendar
+from scenarios.gtfs.feed import Feed
+from scenarios.gtfs.service_days import Calendar
 
 MAX_ROUTES = 100
 _BUS_TYPES = {3, 11, *range(200, 300), *range(700, 900)}

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios import assumptions
 from scenarios.errors import listing
-from scenarios.feed import open_feed
-from scenarios.gtfs import read_gtfs
+from scenarios.gtfs.feed import open_feed
+from scenarios.gtfs.reader import read_gtfs
+from scenarios.importing import assumptions
 from scenarios.model import Scenario
 from scenarios.settings import Settings, Vehicle
 

@@ -1,0 +1,1 @@
+"""Our own tables, for what GTFS lacks."""

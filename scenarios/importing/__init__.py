@@ -1,0 +1,1 @@
+"""From anybody's feed to a scenario, with what GTFS lacks assumed."""
