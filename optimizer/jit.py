@@ -1,22 +1,64 @@
 """Compiles with numba, into a cache that any change to this package renews."""
 
 import hashlib
+import inspect
 import os
+import pickle
+import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _CheckedFiles:
+    """Stands in for numba's cache files, which it trusts even after a power cut.
+
+    Damaged machine code may load and then crash, or give wrong numbers. So each signature has one
+    file that begins with its own checksum, and one that fails it is compiled and written again.
+    """
+
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        self._folder = folder
+        self._name = f"{function.__module__}.{function.__name__}"
+        source = Path(inspect.getfile(function)).read_bytes()
+        self._origin = (_checksum(source), function.__qualname__, numba.__version__, sys.version)
+
+    def load(self, key: object) -> Any:
+        try:
+            checksum, _, content = self._path(key).read_bytes().partition(b"\n")
+        except OSError:
+            return None
+        if checksum != _checksum(content).encode():
+            return None
+        stored_key, code = pickle.loads(content)
+        return code if stored_key == (self._origin, key) else None
+
+    def save(self, key: object, code: object) -> None:
+        content = dumps(((self._origin, key), code))
+        # A full disk costs the next run some seconds, and should not end this one.
+        with suppress(OSError):
+            self._path(key).write_bytes(_checksum(content).encode() + b"\n" + content)
+
+    def _path(self, key: object) -> Path:
+        return self._folder / f"{self._name}-{_checksum(repr((self._origin, key)).encode())}.nbc"
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def _cache_folder() -> Path | None:
     # numba checks only a function's own file, and would keep stale copies of what it calls.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    name = hashlib.sha256(sources).hexdigest()[:16]
+    name = _checksum(sources)
     for root in (numba.config.CACHE_DIR, platformdirs.user_cache_dir("salpbus")):
         if root:
             try:
@@ -37,9 +79,12 @@ def _compile(function: Function, **options: Any) -> Function:
     numba.config.CACHE_DIR = os.fspath(_CACHE or "")
     try:
         decorate = numba.njit(cache=_CACHE is not None, error_model="numpy", **options)
-        return cast(Function, decorate(function))
+        dispatcher: Any = decorate(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    if _CACHE and hasattr(dispatcher, "_cache"):
+        dispatcher._cache._cache_file = _CheckedFiles(_CACHE, function)
+    return cast(Function, dispatcher)
 
 
 def compiled(function: Function) -> Function:
