@@ -72,6 +72,9 @@ def test_the_wheel_from_the_sdist_runs_beside_files_with_our_names(tmp_path):
     [source] = (tmp_path / "source").iterdir()
     assert python(source, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path).returncode == 0
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
+    installed = {path.name for path in (tmp_path / "site").iterdir() if path.suffix == ""}
+    assert installed == {"bridge", "optimizer", "salpbus", "scenarios", "sumo_net"}
+    assert not list((tmp_path / "site").rglob("studies"))
     home, site = tmp_path / "home", {"PYTHONPATH": str(tmp_path / "site")}
     (home / "scenarios").mkdir(parents=True)
     (home / "optimizer.py").write_text("raise SystemExit('mine')")

@@ -1,4 +1,7 @@
-"""Folders as each released format wrote them still open, whole. Only the reports were taken out."""
+"""Folders as each released format wrote them still open, whole.
+
+Only the reports were taken out, and the comments in which SUMO names its folder.
+"""
 
 import shutil
 from pathlib import Path
@@ -36,6 +39,40 @@ def test_a_batch_of_format_1_opens(first):
     salpbus.report(first / "batch")
     again = audit.table(first / "batch/results.csv")
     assert len(written) == 4 and [{key: row[key] for key in written[0]} for row in again] == written
+
+
+def test_a_demo_of_format_1_opens(first):
+    demo = salpbus.load(first / "demo")
+    assert [run.metrics["bus_trip_s"] for run in (demo.uncontrolled, demo.controlled)] == [
+        90.5,
+        82.5,
+    ]
+    assert demo.controlled.settings["controller"] == "tssa" and demo.controlled.table("commands")
+    assert len(demo.figures()) == 3 and "115.3 s" in demo._repr_html_()
+    report = salpbus.report(first / "demo").read_text(encoding="utf-8")
+    assert "120.9 s" in report and "115.3 s" in report
+
+
+def test_a_calibrated_scenario_of_format_1_opens_and_runs(first, tmp_path):
+    fit = salpbus.load(first / "calibrated")
+    assert [each["passed"] for each in fit.criteria] == [True, False, True, True]
+    assert "31%" in fit.fitted["recovery"] and len(fit.figures()) == 4
+    assert "<table>" in fit._repr_html_()
+    assert "drivers make up 31%" in salpbus.report(fit.folder).read_text(encoding="utf-8")
+    assert read_scenario(fit.folder).settings.dispatch_of("A").recovery == pytest.approx(
+        0.31, abs=0.005
+    )
+    result = salpbus.run(fit.folder, controller="none", traffic="speeds", out=tmp_path / "run")
+    assert result.metrics["buses_finished"] == 12
+
+
+def test_a_scenario_of_format_1_on_a_network_reads_and_runs(first, tmp_path):
+    assert read_scenario(first / "on-network").network_file.name == "network.net.xml"
+    result = salpbus.run(
+        first / "on-network", controller="none", traffic="speeds", out=tmp_path / "run"
+    )
+    assert result.metrics["buses_finished"] == 2
+    assert (result.network["stops"], result.network["signals"]) == (3, 1)
 
 
 def test_a_newer_format_is_refused(first):

@@ -1,0 +1,1 @@
+<additional><timedEvent type="SaveTLSSwitchStates" dest="signals.xml"/></additional>
