@@ -30,6 +30,8 @@ ALIGHTING_SHARE = "salpbus.alighting_share"
 
 # On a tlLogic. The last two are profiles, and their keys end in "." and a green phase's index:
 # all the cars that the phase serves, and those on its busiest lane.
+SIGNAL_NAME = "salpbus.name"
+PRIORITY = "salpbus.priority"
 MIN_GREEN = "salpbus.min_green_s"
 MAX_RED = "salpbus.max_red_s"
 CARS = "salpbus.cars_per_h"

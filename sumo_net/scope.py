@@ -1,0 +1,33 @@
+"""Who and what a run measures. It is fixed before the run, so it is the same under any control."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A scenario names its buses and people. In a .sumocfg, all count who are due from from_s."""
+
+    bus_ids: frozenset[str] | None = None
+    person_ids: frozenset[str] | None = None
+    from_s: float = -math.inf
+    # The cars that count are due to set off within this span.
+    cars_due_s: tuple[float, float] = (-math.inf, math.inf)
+    # The priorities that count are given within this one.
+    priorities_s: tuple[float, float] = (-math.inf, math.inf)
+    # The route of each SUMO line, where the two directions of a route have different lines.
+    route_ids: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_named(self) -> bool:
+        return self.bus_ids is not None
+
+    def has_bus(self, bus_id: str, due_s: float) -> bool:
+        return due_s >= self.from_s if self.bus_ids is None else bus_id in self.bus_ids
+
+    def has_person(self, person_id: str, depart_s: float) -> bool:
+        return depart_s >= self.from_s if self.person_ids is None else person_id in self.person_ids
+
+    def has_car(self, due_s: float) -> bool:
+        return self.cars_due_s[0] <= due_s < self.cars_due_s[1]
