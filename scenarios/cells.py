@@ -4,11 +4,12 @@ import datetime
 import math
 import re
 import unicodedata
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from scenarios.clock import parse_clock
+from scenarios.decimals import readings
 from scenarios.errors import InputError, suggestion
 
 # A spreadsheet runs a cell that starts so. We write an apostrophe before it, and read it off.
@@ -18,8 +19,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 _MONTH_NAMED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 # A spreadsheet counts days from here, and shows the count in a cell that has lost its format.
 _SERIAL, _SERIAL_START = re.compile(r"[3-6]\d{4}"), datetime.date(1899, 12, 30)
-_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f\ufeff\u200b]")
-_GROUPED = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f\xa0\ufeff\u200b]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +31,8 @@ class Row:
     columns: Mapping[str, int]
     cells: Sequence[str]
     separator: str
+    # The decimal marks that the rest of the table uses. Asking may read all of it.
+    decimal_marks: Callable[[], set[str]] = set
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self.file}, row {self.line}: {cause}")
@@ -60,19 +62,35 @@ class Row:
     ) -> float:
         if default is not None and not self.has(column):
             return default
-        text = unicodedata.normalize("NFKC", self.text(column)).replace("−", "-")
-        is_degrees = column.endswith(("lon", "lat", "itude"))
-        if self.separator != ";" and _GROUPED.fullmatch(text) and not is_degrees:
-            raise self.fault(f"{column} {text!r} may hold a decimal comma or a thousands comma")
-        try:
-            value = float(text.removesuffix("%").replace(",", ".").replace("_", "?"))
-        except ValueError:
-            raise self.fault(f"{column} {text[:40]!r} is not a number") from None
-        value /= 100 if text.endswith("%") else 1
-        if not (math.isfinite(value) and least <= value <= most):
+        text = self.text(column)
+        # Most cells of a large feed are plain digits.
+        if text.isdecimal() and len(text) < 16 and least <= int(text) <= most:
+            return float(text)
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+        scale = 100 if text.endswith("%") else 1
+        values = {k: v / scale for k, v in readings(text.removesuffix("%").strip()).items()}
+        if not values:
+            raise self.fault(f"{column} {text[:40]!r} is not a number")
+        possible = {value for value in values.values() if least <= value <= most}
+        if len(set(values.values())) > 1 and (len(possible) > 1 or not _is_degrees(column)):
+            possible &= {values[self._decimal_mark(column, text, values)]}
+        if not possible or math.isinf(value := possible.pop()):
             bounds = f"{least:g} or more" if most == math.inf else f"from {least:g} to {most:g}"
-            raise self.fault(f"{column} is {text}, but must be {bounds}")
+            raise self.fault(f"{column} is {text[:40]}, but must be {bounds}")
         return value
+
+    def _decimal_mark(self, column: str, text: str, values: Mapping[str, float]) -> str:
+        """For 1.250 or 1,250, which the table's other numbers must settle."""
+        marks = self.decimal_marks()
+        if len(marks) == 1:
+            return next(iter(marks))
+        if not marks and self.separator == "," and "." in text:
+            return "."
+        small, large = sorted(values.values(), key=abs)
+        raise self.fault(
+            f"{column} {text!r} may be {small:g} or {large:.0f}. Write it with no mark between "
+            "the thousands, or with more or fewer than three decimals"
+        )
 
     def whole(
         self, column: str, least: float, most: float = math.inf, default: int | None = None
@@ -97,6 +115,10 @@ class Row:
             return parse_date(text)
         except InputError as error:
             raise self.fault(f"{column} {error}") from None
+
+
+def _is_degrees(column: str) -> bool:
+    return column.endswith(("lon", "lat", "itude"))
 
 
 def plain(cell: str) -> str:

@@ -31,6 +31,8 @@ class Passenger:
     from_stop_id: str
     to_stop_id: str
     arrival_s: float
+    # Of the trip that the timetable offers them.
+    pattern_id: str
 
 
 class _Boarding(NamedTuple):
@@ -42,8 +44,16 @@ class _Boarding(NamedTuple):
 def demand_in_service(scenario: Scenario, trips: Sequence[Trip], factor: float) -> list[Demand]:
     """The demand, scaled, and with arrivals only while these trips can still pick them up."""
     boardings = _boardings(trips)
+    set_down = {
+        (trip.pattern.line_id, stop_id)
+        for trip in scenario.trips
+        for call, stop_id in enumerate(trip.pattern.stop_ids)
+        if call not in trip.no_drop_off
+    }
     rows = []
-    for row in scenario.demand:
+    for stated in scenario.demand:
+        is_exit = (stated.line_id, stated.stop_id) in set_down
+        row = stated if is_exit else replace(stated, alighting_share=0.0)
         calls = boardings.get((row.line_id, row.stop_id))
         opens_s, closes_s = _window_s(scenario, calls) if calls else (0.0, 0.0)
         start_s = min(max(opens_s, row.start_s), row.end_s)
@@ -78,11 +88,12 @@ def draw_passengers(
         calls = boardings[row.line_id, row.stop_id]
         for arrival_s in random.uniform(row.start_s, row.end_s, random.poisson(mean)).tolist():
             index = bisect_left(calls, arrival_s, key=lambda call: call.time_s)
-            to_stop_id = _destination(calls[min(index, len(calls) - 1)], shares, random)
-            drawn.append((arrival_s, row.line_id, row.stop_id, to_stop_id))
+            boarding = calls[min(index, len(calls) - 1)]
+            ride = row.line_id, row.stop_id, _destination(boarding, shares, random)
+            drawn.append((arrival_s, *ride, boarding.trip.pattern.id))
     return [
-        Passenger(f"p{number}", line_id, from_id, to_id, arrival_s)
-        for number, (arrival_s, line_id, from_id, to_id) in enumerate(sorted(drawn))
+        Passenger(f"p{number}", line_id, from_id, to_id, arrival_s, pattern_id)
+        for number, (arrival_s, line_id, from_id, to_id, pattern_id) in enumerate(sorted(drawn))
     ]
 
 
@@ -91,8 +102,9 @@ def _boardings(trips: Sequence[Trip]) -> dict[Key, list[_Boarding]]:
     boardings: dict[Key, list[_Boarding]] = defaultdict(list)
     for trip in trips:
         for call, stop_id in enumerate(trip.pattern.stop_ids[:-1]):
-            boarding = _Boarding(trip.departures_s[call], trip, call)
-            boardings[trip.pattern.line_id, stop_id].append(boarding)
+            if trip.picks_up(call):
+                boarding = _Boarding(trip.departures_s[call], trip, call)
+                boardings[trip.pattern.line_id, stop_id].append(boarding)
     return {key: sorted(each, key=lambda b: b.time_s) for key, each in boardings.items()}
 
 
@@ -109,10 +121,7 @@ def _destination(
     boarding: _Boarding, shares: Mapping[Key, Sequence[Demand]], random: np.random.Generator
 ) -> str:
     pattern = boarding.trip.pattern
-    destination = origin = pattern.stop_ids[boarding.call]
-    for call in range(boarding.call + 1, len(pattern.stop_ids)):
-        if pattern.stop_ids[call] == origin:
-            break
+    for call in boarding.trip.destinations(boarding.call):
         destination = pattern.stop_ids[call]
         rows, time_s = shares.get((pattern.line_id, destination)), boarding.trip.arrivals_s[call]
         share = USUAL_ALIGHTING_SHARE

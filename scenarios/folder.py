@@ -1,18 +1,21 @@
 """A scenario folder: a GTFS feed, scenario.toml and our own tables."""
 
 import shutil
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError, closest, listing
 from scenarios.extras.reader import read_extra_tables
-from scenarios.extras.writer import TABLES, write_extra_tables
+from scenarios.extras.writer import TABLES, columns, write_extra_tables
 from scenarios.gtfs.feed import Feed, open_feed
-from scenarios.gtfs.reader import read_gtfs
+from scenarios.gtfs.reader import describe_twins, read_gtfs, twins
+from scenarios.gtfs.references import loose_references
 from scenarios.gtfs.writer import write_gtfs
 from scenarios.model import Scenario
-from scenarios.settings import Settings
+from scenarios.settings import FORMAT, Settings
 from scenarios.settings_file import read_settings, write_settings
+from scenarios.tables import TableFile
 
 SETTINGS_FILE = "scenario.toml"
 
@@ -25,10 +28,13 @@ def read_scenario(folder: Path) -> Scenario:
             f"{folder} has no {SETTINGS_FILE}. If it is a GTFS feed, make a scenario from it with "
             "salpbus import-gtfs."
         )
-    settings = read_settings(settings_files[0])
     with open_feed(folder) as feed:
+        settings_file = TableFile.at(settings_files[0], feed.timezone)
+        settings = read_settings(settings_file)
         _refuse_misnamed_tables(folder, feed)
         scenario = read_extra_tables(read_gtfs(feed, settings)[0], feed.files)
+        notices = *settings_file.notices, *scenario.notices, *feed.notices(TABLES)
+        notices += *loose_references(feed), *_bare_tables(feed)
     line_ids = [line.id for line in scenario.lines]
     if unknown := sorted(settings.line_dispatch.keys() - line_ids):
         raise InputError(
@@ -36,7 +42,10 @@ def read_scenario(folder: Path) -> Scenario:
             f"{listing(line_ids)}."
         )
     name = settings.name or folder.name
-    return replace(scenario, name=name, network_file=_network_file(folder, settings))
+    notices += tuple(_oddities(scenario))
+    return replace(
+        scenario, name=name, network_file=_network_file(folder, settings), notices=notices
+    )
 
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:
@@ -48,8 +57,33 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
     if scenario.network_file is not None:
         network = Path(scenario.settings.network or scenario.network_file).name
         shutil.copyfile(scenario.network_file, folder / network)
-    stated = {"name": scenario.name, "date": scenario.date, "network": network}
+    stated = {"format": FORMAT, "name": scenario.name, "date": scenario.date, "network": network}
     write_settings(scenario.settings.model_copy(update=stated), folder / SETTINGS_FILE)
+
+
+def _bare_tables(feed: Feed) -> Iterator[str]:
+    for table in TABLES:
+        if table in feed.files and not any(feed.rows(table, columns(table)[0])):
+            yield f"{feed.files[table].name} has no rows, so the scenario has none of these."
+
+
+def _oddities(scenario: Scenario) -> Iterator[str]:
+    """What is allowed, but seldom meant."""
+    if copies := twins(scenario.trips):
+        yield f"{describe_twins(copies)} Each runs as a bus of its own."
+    calls = [(trip, *call) for trip in scenario.trips for call in enumerate(trip.pattern.stop_ids)]
+    closed = {(t.pattern.line_id, stop_id) for t, call, stop_id in calls if call in t.no_pickup}
+    closed -= {
+        (t.pattern.line_id, stop_id) for t, call, stop_id in calls if closed and t.picks_up(call)
+    }
+    unmet = {
+        r.stop_id for r in scenario.demand if r.arrivals_per_h and (r.line_id, r.stop_id) in closed
+    }
+    if unmet:
+        yield (
+            f"demand.csv has arrivals at {listing(sorted(unmet), 12)}, where by stop_times.txt no "
+            "bus picks up. Nobody comes there."
+        )
 
 
 def _network_file(folder: Path, settings: Settings) -> Path | None:

@@ -1,8 +1,8 @@
 """A scenario in memory. Times are seconds after the service day's midnight."""
 
 import datetime
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +13,8 @@ LonLat = tuple[float, float]
 
 # A signal belongs to the lines that pass within this distance of it.
 SIGNAL_REACH_M = 60.0
+# A timetable that gives a stop this long means the bus to wait. Less is its guess at the dwell.
+LAYOVER_S = 60.0
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,53 @@ class Line:
 
 @dataclass(frozen=True)
 class Trip:
-    """One departure, with a scheduled time at each stop of its pattern."""
+    """One departure, with a scheduled time at each stop of its pattern.
+
+    The sets hold indices of its calls. Those that are not `approximate` are timepoints.
+    """
 
     id: str
     pattern: Pattern
     arrivals_s: tuple[float, ...]
     departures_s: tuple[float, ...]
+    no_pickup: frozenset[int] = frozenset()
+    no_drop_off: frozenset[int] = frozenset()
+    approximate: frozenset[int] = frozenset()
+
+    def destinations(self, call: int) -> Iterator[int]:
+        """The later calls at which someone who boards at this one may get off."""
+        stop_ids, passed = self.pattern.stop_ids, set()
+        for later in range(call + 1, 0 if call in self.no_pickup else len(stop_ids)):
+            if stop_ids[later] == stop_ids[call]:
+                return
+            if later not in self.no_drop_off and stop_ids[later] not in passed:
+                yield later
+            passed.add(stop_ids[later])
+
+    def picks_up(self, call: int) -> bool:
+        return any(True for _ in self.destinations(call))
+
+    def waits_until_s(self, hold_at_timepoints: bool) -> dict[int, float]:
+        """The calls on the way that the bus may not leave early, with their times."""
+        return {
+            call: self.departures_s[call]
+            for call in range(1, len(self.departures_s) - 1)
+            if self.departures_s[call] - self.arrivals_s[call] >= LAYOVER_S
+            or (hold_at_timepoints and call not in self.approximate)
+        }
+
+    def at_calls(self, calls: Sequence[int], pattern: Pattern) -> "Trip":
+        """The trip with these calls alone, which are the stops of `pattern`."""
+        times_s = (
+            tuple(each[call] for call in calls) for each in (self.arrivals_s, self.departures_s)
+        )
+        no_pickup, no_drop_off, approximate = (
+            frozenset(index for index, call in enumerate(calls) if call in marked)
+            for marked in (self.no_pickup, self.no_drop_off, self.approximate)
+        )
+        return Trip(
+            self.id, pattern, next(times_s), next(times_s), no_pickup, no_drop_off, approximate
+        )
 
 
 @dataclass(frozen=True)
@@ -154,6 +197,25 @@ class Scenario:
     car_volumes: tuple[CarVolume, ...] = ()
     running_speeds: tuple[RunningSpeed, ...] = ()
     network_file: Path | None = None
+    # What whoever runs it should be told about how its files were read.
+    notices: tuple[str, ...] = ()
+
+    def with_trips(self, trips: Iterable[Trip]) -> "Scenario":
+        """With these trips, and without the patterns, lines and stops that none of them uses."""
+        ordered = tuple(sorted(trips, key=lambda trip: trip.departures_s[0]))
+        used = {(trip.pattern.line_id, trip.pattern.id): trip.pattern for trip in ordered}
+        lines = tuple(
+            replace(line, patterns=patterns)
+            for line in self.lines
+            if (
+                patterns := tuple(
+                    used[key] for p in line.patterns if (key := (line.id, p.id)) in used
+                )
+            )
+        )
+        served = {stop_id for pattern in used.values() for stop_id in pattern.stop_ids}
+        stops = {stop_id: stop for stop_id, stop in self.stops.items() if stop_id in served}
+        return replace(self, trips=ordered, lines=lines, stops=stops)
 
     def trips_between(self, begin_s: float | None, end_s: float | None) -> tuple[Trip, ...]:
         """The trips that depart from begin_s to end_s, both included."""

@@ -4,7 +4,7 @@ import datetime
 
 from pydantic import BaseModel, ConfigDict, Field
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Section(BaseModel):
@@ -60,6 +60,12 @@ class Dispatch(Section):
     recovery: float = Field(default=0.0, ge=0, le=0.99)
 
 
+class Timetable(Section):
+    """With hold_at_timepoints, a bus that is early at a timepoint waits for its time."""
+
+    hold_at_timepoints: bool = False
+
+
 class Settings(Section):
     format: int = FORMAT
     name: str = ""
@@ -74,6 +80,7 @@ class Settings(Section):
     speed: Speed = Speed()
     signals: SignalLimits = SignalLimits()
     roads: Roads = Roads()
+    timetable: Timetable = Timetable()
     dispatch: Dispatch = Dispatch()
     # By line id, in place of `dispatch`.
     line_dispatch: dict[str, Dispatch] = {}

@@ -15,9 +15,12 @@ from scenarios.tables import TableFile, open_text
 _MAX_CHARACTERS = 1 << 20
 
 
-def read_settings(path: Path) -> Settings:
-    with open_text(TableFile.at(path)) as file:
-        text = file.read(_MAX_CHARACTERS).replace("\r\n", "\n").replace("\r", "\n")
+def read_settings(file: TableFile) -> Settings:
+    path = file.name
+    with open_text(file) as stream:
+        text = stream.read(_MAX_CHARACTERS).replace("\r\n", "\n").replace("\r", "\n")
+    # Text pasted from a web page has spaces that TOML does not know.
+    text = re.sub("[\xa0\u202f\u3000]", " ", text)
     try:
         content = _lower_keys(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -61,12 +64,12 @@ def _lower_keys(table: dict[str, Any], section: str = "") -> dict[str, Any]:
     return lowered
 
 
-def _where(path: Path, text: str, key: str) -> str:
+def _where(path: str, text: str, key: str) -> str:
     match = re.search(rf"(?im)^[ \t]*\[?[ \t]*{re.escape(key)}\b", text)
-    return f"{path}, line {text.count(chr(10), 0, match.start()) + 1}" if match else str(path)
+    return f"{path}, line {text.count(chr(10), 0, match.start()) + 1}" if match else path
 
 
-def _explain(path: Path, text: str, error: ValidationError) -> str:
+def _explain(path: str, text: str, error: ValidationError) -> str:
     first = error.errors()[0]
     keys = [str(key) for key in first["loc"]]
     where = _where(path, text, keys[-1])

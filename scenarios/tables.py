@@ -7,36 +7,60 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from itertools import compress, islice
 from pathlib import Path
 from typing import IO, Self
 
 from scenarios.cells import FORMULA, Row, plain
+from scenarios.decimals import decimal_marks
 from scenarios.errors import InputError, closest, listing
-from scenarios.text_encoding import detect_encoding
+from scenarios.text_encoding import Encoding, detect_encoding
 
 MAX_TABLE_BYTES = 4 << 30
 _SEPARATORS = ",;\t|"
 _MAX_TITLE_LINES = 50
 _MAX_LINE_CHARACTERS = 1 << 20
+_ROWS_FOR_DECIMALS = 20_000
+_LABEL = re.compile(r"(^|_)(id|name|code|note)s?(_|$)")
 # A negative number, or an id such as SUMO's "-42#0_1", which can call nothing.
 _HARMLESS = re.compile(r"-[\w#.]+")
 
 
 @dataclass(frozen=True)
 class TableFile:
-    """A table on disk or in an archive. name is what messages call it."""
+    """A table on disk or in an archive. name is what messages call it.
+
+    timezone, such as Europe/Warsaw, is where it comes from, which helps to tell its encoding.
+    """
 
     name: str
     size_bytes: int
     open: Callable[[], IO[bytes]]
+    timezone: str = ""
 
     @classmethod
-    def at(cls, path: Path) -> Self:
+    def at(cls, path: Path, timezone: str = "") -> Self:
         if not path.is_file():
             raise InputError(f"{path}: no such file")
-        return cls(str(path), path.stat().st_size, lambda: path.open("rb"))
+        return cls(str(path), path.stat().st_size, lambda: path.open("rb"), timezone)
+
+    @cached_property
+    def encoding(self) -> Encoding:
+        with _reading(self), self.open() as stream:
+            return detect_encoding(stream, self.name, self.timezone)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What its reader should be told: the encoding, if that had to be guessed."""
+        if not self.encoding.example:
+            return ()
+        return (
+            f"{self.name} is not in UTF-8. It was read as {self.encoding.name}, which gives "
+            f"{plain(self.encoding.example)!r}. If that is wrong, save it as UTF-8.",
+        )
 
 
 def read_table(
@@ -58,13 +82,13 @@ def read_table(
         columns = _columns(file, names, required, optional)
         key, wanted = (columns[only[0]], only[1]) if only else (0, None)
         reader = csv.reader(_lines(file, text), delimiter=separator, skipinitialspace=True)
-        last = 0
+        marks, last = cache(partial(_decimal_marks, file, above, separator, names)), 0
         try:
             for cells in reader:
                 line, last = above + last + 1, reader.line_num
                 if wanted is not None and (key >= len(cells) or plain(cells[key]) not in wanted):
                     continue
-                row = Row(file.name, line, columns, cells, separator)
+                row = Row(file.name, line, columns, cells, separator, marks)
                 if any(cell.strip() for cell in cells[len(names) :]):
                     raise row.fault(
                         f"it has more cells than the header. Put quotes around a value that "
@@ -87,13 +111,17 @@ def header_names(file: TableFile) -> set[str]:
 
 @contextmanager
 def open_text(file: TableFile) -> Iterator[IO[str]]:
+    codec = file.encoding.codec
+    with _reading(file), io.TextIOWrapper(file.open(), codec, newline="") as text:
+        yield text
+
+
+@contextmanager
+def _reading(file: TableFile) -> Iterator[None]:
     if file.size_bytes > MAX_TABLE_BYTES:
         raise InputError(f"{file.name} is larger than the limit of {MAX_TABLE_BYTES >> 30} GB")
     try:
-        with file.open() as stream:
-            encoding = detect_encoding(stream, file.name)
-        with io.TextIOWrapper(file.open(), encoding, newline="") as text:
-            yield text
+        yield
     except UnicodeError:
         raise InputError(
             f"{file.name} mixes encodings or is cut short. Save it as UTF-8."
@@ -117,6 +145,16 @@ def _cell(value: object) -> object:
         value = value.replace("\r", " ")
         return f"'{value}" if FORMULA.match(value) and not _HARMLESS.fullmatch(value) else value
     return value
+
+
+def _decimal_marks(file: TableFile, above: int, separator: str, names: Sequence[str]) -> set[str]:
+    """Those of the table's first rows. An id or a name such as 12.5 is no number."""
+    numeric = [not _LABEL.search(name) for name in names]
+    with open_text(file) as text, suppress(csv.Error):
+        lines = islice(_lines(file, text), above, above + _ROWS_FOR_DECIMALS)
+        rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        return decimal_marks(cell for cells in rows for cell in compress(cells, numeric))
+    return set()
 
 
 def _is_left_open(cells: Sequence[str]) -> bool:

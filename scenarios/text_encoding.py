@@ -2,12 +2,19 @@
 
 import codecs
 import re
-from typing import IO
+import unicodedata
+from functools import cache
+from importlib import resources
+from typing import IO, NamedTuple
 
 from scenarios.errors import InputError
 
 _CHUNK_BYTES = 1 << 20
-_SAMPLE_BYTES = 200_000
+_SAMPLE_BYTES = 50_000
+# An unusual encoding must score this many times as high as the usual one.
+_MARGIN = 1.4
+# These differ in a few letters. The web has more of the first, and spreadsheets write the second.
+_WINDOWS_TWINS = {"ISO-8859-2": "windows-1250", "ISO-8859-7": "windows-1253"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,98 +23,115 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# Where two are equally likely, the earlier wins.
-_LEGACY = ("cp1252", "cp949", "gb18030", "cp932", "cp1251")
-_LEAST_LIKELIHOOD = 0.6
-# Korean bytes are also good GBK. Only this many syllables with no Chinese among them tell it.
-_LEAST_KOREAN = 15
-_RUN = re.compile(r"[^\x00-\x7f]+")
+# The web's names for these mean Windows's versions, which Python knows by others.
+_CODECS = {
+    "windows-874": "cp874",
+    "Shift_JIS": "cp932",
+    "EUC-KR": "cp949",
+    "Big5": "cp950",
+    "GBK": "gb18030",
+}
+# No byte of these is part of a wider character in any encoding that is detected.
+_CELL_BORDER = re.compile(rb'[,;"\t\r\n]')
 
 
-def detect_encoding(stream: IO[bytes], name: str) -> str:
-    """UTF-8, 16 or 32, GBK, Shift-JIS, Korean, Western or Cyrillic. Reads from the stream."""
+class Encoding(NamedTuple):
+    """One that is not UTF can only be guessed. example is then some text as it reads."""
+
+    name: str
+    example: str = ""
+
+    @property
+    def codec(self) -> str:
+        return _CODECS.get(self.name, self.name)
+
+
+def detect_encoding(stream: IO[bytes], name: str, timezone: str = "") -> Encoding:
+    """Reads from the stream. The country of the time zone decides what the bytes leave open."""
     head = stream.read(_CHUNK_BYTES)
     if head.startswith(_WORKBOOKS):
         raise InputError(f"{name} is a workbook or an archive, not text. Save it as CSV.")
     for mark, encoding in _MARKS:
         if head.startswith(mark):
-            return encoding
+            return Encoding(encoding)
     even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
     if max(even, odd) > len(head[:400]) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    sample = _lines_beyond_ascii(head, stream)
-    if _decoded(sample, "utf-8") is not None:
-        return "utf-8"
-    likelihoods = {encoding: _likelihood(sample, encoding) for encoding in _LEGACY}
-    best = max(_LEGACY, key=likelihoods.__getitem__)
-    if likelihoods[best] < _LEAST_LIKELIHOOD:
+        return Encoding("utf-16-be" if even > odd else "utf-16-le")
+    cells = _cells_beyond_ascii(head, stream)
+    in_utf8 = sum(_decoded(cell, "utf-8") is not None for cell in cells)
+    if in_utf8 == len(cells):
+        return Encoding("utf-8")
+    sample = b" ".join(cells) + b" "
+    guess = _guess(sample, _countries().get(timezone))
+    # A short word in another encoding is now and then good UTF-8 too, but not half of them.
+    if 2 * in_utf8 >= len(cells) or _decoded(sample, guess.codec) is None:
         raise InputError(f"{name}: its encoding is mixed, or unknown to salpbus. Save it as UTF-8.")
-    return best
+    return Encoding(guess.name, cells[0].decode(guess.codec).strip()[:40])
 
 
-def _lines_beyond_ascii(chunk: bytes, stream: IO[bytes]) -> bytes:
-    sample = b""
-    while chunk and len(sample) < _SAMPLE_BYTES:
+def _guess(sample: bytes, country: bytes | None) -> Encoding:
+    """Firefox's detector, with and without the country. Where the two differ, chardet chooses.
+
+    Told the country, the first is hardly ever wrong there, but deaf to a foreign language.
+    """
+    from chardetng_py.detector import EncodingDetector
+
+    detector = EncodingDetector()
+    detector.feed(sample, last=True)
+    guesses = [detector.guess(tld=tld, allow_utf8=False) for tld in (country, None)]
+    local, anywhere = (
+        _likelier(sample, Encoding(_WINDOWS_TWINS.get(name, name)), Encoding(name))
+        for name in guesses
+    )
+    return _likelier(sample, local, anywhere)
+
+
+def _likelier(sample: bytes, usual: Encoding, other: Encoding) -> Encoding:
+    """The other one only if the text reads clearly better in it."""
+    texts = [_decoded(sample, encoding.codec) for encoding in (usual, other)]
+    if texts[0] == texts[1] or _symbols(sample, other) > _symbols(sample, usual):
+        return usual
+    import chardet
+
+    pair = [usual.codec, other.codec]
+    ranked = chardet.detect_all(
+        sample, ignore_threshold=True, include_encodings=pair, no_match_encoding=usual.codec
+    )
+    scores = {_decoded(sample, r["encoding"] or usual.codec): r["confidence"] for r in ranked[::-1]}
+    return other if scores.get(texts[1], 0) > _MARGIN * scores.get(texts[0], 0) else usual
+
+
+def _symbols(sample: bytes, encoding: Encoding) -> int:
+    """Such as the first and third of ¯ó³ty, which are letters in the right encoding."""
+    text = sample.decode(encoding.codec, "replace")
+    return sum(unicodedata.category(each) in ("Sk", "So", "Sc", "No") for each in text)
+
+
+@cache
+def _countries() -> dict[str, bytes]:
+    """The two letters of the country of each time zone."""
+    lines = (resources.files("tzdata") / "zoneinfo/zone.tab").read_text("utf-8").splitlines()
+    rows = (line.split("\t") for line in lines if not line.startswith("#"))
+    return {zone: country.lower().encode() for country, _, zone, *_ in rows}
+
+
+def _cells_beyond_ascii(chunk: bytes, stream: IO[bytes]) -> list[bytes]:
+    """Each once, for a detector would weigh an id that fills a column above all the names."""
+    cells: dict[bytes, None] = {}
+    seen_bytes = 0
+    while chunk and seen_bytes < _SAMPLE_BYTES:
         chunk += stream.readline(_CHUNK_BYTES)
-        if not chunk.isascii():
-            sample += b"\n".join(line for line in chunk.splitlines() if not line.isascii())
-            sample += b"\n"
+        for line in () if chunk.isascii() else chunk.splitlines():
+            if not line.isascii() and seen_bytes < _SAMPLE_BYTES:
+                found = [cell for cell in _CELL_BORDER.split(line) if not cell.isascii()]
+                cells |= dict.fromkeys(found)
+                seen_bytes += sum(map(len, found))
         chunk = stream.read(_CHUNK_BYTES)
-    return sample
+    return list(cells)
 
 
-def _decoded(sample: bytes, encoding: str) -> str | None:
+def _decoded(sample: bytes, codec: str) -> str | None:
     try:
-        return sample.decode(encoding)
+        return sample.decode(codec)
     except UnicodeDecodeError:
         return None
-
-
-def _likelihood(sample: bytes, encoding: str) -> float:
-    """The share of the characters beyond ASCII that are usual in this encoding's languages."""
-    text = _decoded(sample, encoding)
-    if text is None:
-        return 0.0
-    runs = [
-        (match[0], text[max(match.start() - 1, 0) : match.end() + 1])
-        for match in _RUN.finditer(text[:_SAMPLE_BYTES])
-    ]
-    usual: float
-    letters = "".join(run for run, _ in runs)
-    if encoding == "cp1252":
-        usual = sum(len(run) * _is_western(run, around) for run, around in runs)
-    elif encoding == "cp1251":
-        usual = sum(len(run) * _cyrillic_likelihood(run) for run, _ in runs)
-    elif encoding == "cp949":
-        is_hangul = all(0xB0 <= x.encode(encoding)[0] <= 0xC8 for x in letters if x.isalpha())
-        usual = len(letters) * (is_hangul and len(set(letters)) >= _LEAST_KOREAN)
-    else:
-        usual = sum(_commonness(letter.encode(encoding), encoding) for letter in letters)
-    return usual / len(letters)
-
-
-def _cyrillic_likelihood(run: str) -> float:
-    if not run.isalpha() or len(run) < 3:
-        return 0.5
-    return 1.0 if run.islower() or run.istitle() else 0.7 * run.isupper()
-
-
-def _is_western(run: str, around: str) -> bool:
-    """Accents come singly or in pairs, among plain letters."""
-    beside_a_letter = any(letter.isascii() and letter.isalpha() for letter in around)
-    if len(run) == 1:
-        return run not in "‚ƒ„†‡ˆ‰‹"
-    return (
-        len(run) == 2 and run.isalpha() and run[1].islower() == run[0].islower() and beside_a_letter
-    )
-
-
-def _commonness(code: bytes, encoding: str) -> float:
-    """1 for marks, kana and first-level characters, less for second-level ones, else 0."""
-    if len(code) != 2:
-        return 0.0
-    if encoding == "cp932":
-        return 1.0 if 0x81 <= code[0] <= 0x98 else 0.3
-    if code[1] < 0xA1 or not 0xA1 <= code[0] <= 0xF7:
-        return 0.0
-    return 1.0 if 0xB0 <= code[0] <= 0xD7 or code[0] <= 0xA3 else 0.6

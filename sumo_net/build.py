@@ -43,7 +43,8 @@ def build_scenario(
 
     stops = stop_elements(scenario, streets.ways, demand_in_service(scenario, trips, demand))
     write_xml(folder / "stops.add.xml", "additional", stops)
-    write_xml(folder / "buses.rou.xml", "routes", bus_elements(scenario, trips, streets.ways, seed))
+    buses = bus_elements(scenario, trips, streets.ways, passengers, seed)
+    write_xml(folder / "buses.rou.xml", "routes", buses)
     write_xml(folder / "passengers.rou.xml", "routes", person_elements(passengers, streets.ways))
     options = {
         "net-file": streets.network,

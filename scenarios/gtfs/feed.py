@@ -1,16 +1,17 @@
 """Finds a GTFS feed's tables in a folder or a zip, however deep they were packed."""
 
 import zipfile
-from collections.abc import Container, Iterator, Sequence
+import zoneinfo
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 
 from scenarios.cells import Row
 from scenarios.errors import InputError, listing
-from scenarios.tables import TableFile, read_table
+from scenarios.tables import TableFile, header_names, read_table
 
 MAX_ARCHIVE_ENTRIES = 10_000
 MAX_INNER_ZIP_BYTES = 500 << 20
@@ -23,6 +24,11 @@ class Feed:
 
     name: str
     files: dict[str, TableFile]
+    timezone: str = "UTC"
+
+    def notices(self, tables: Iterable[str]) -> tuple[str, ...]:
+        """What a user should know of how those of these tables that it has were read."""
+        return tuple(text for t in tables if t in self.files for text in self.files[t].notices)
 
     def rows(
         self, table: str, required: Sequence[str], only: tuple[str, Container[str]] | None = None
@@ -53,7 +59,21 @@ def open_feed(path: Path) -> Iterator[Feed]:
             with zips[0].open() as stream:
                 inner = TableFile(zips[0].name, 0, partial(BytesIO, stream.read()))
             entries = _archive_entries(inner, stack)
-        yield Feed(str(path), _tables(path, entries))
+        files = _tables(path, entries)
+        zone = _timezone(Feed(str(path), files))
+        yield Feed(str(path), {k: replace(file, timezone=zone) for k, file in files.items()}, zone)
+
+
+def _timezone(feed: Feed) -> str:
+    if "agency" not in feed.files or "agency_timezone" not in header_names(feed.files["agency"]):
+        return "UTC"
+    for row in feed.rows("agency", ("agency_timezone",)):
+        name = row.text("agency_timezone", "UTC")
+        known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+        if name.lower() not in known:
+            raise row.fault(f"agency_timezone {name!r} is not a time zone, such as Asia/Shanghai")
+        return known[name.lower()]
+    return "UTC"
 
 
 def _is_debris(inner: PurePosixPath) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from scenarios.errors import InputError
 from scenarios.geometry import Projection
@@ -14,6 +15,7 @@ from scenarios.model import Line, LonLat, Pattern, Stop
 
 MAX_PATTERN_M = 300_000
 MIN_PATTERN_M = 50
+SAME_WAY_M = 40
 
 
 class Variant(NamedTuple):
@@ -41,17 +43,32 @@ def group_lines(
             groups[route_id, _direction(variant, variants[0], stops)].append(variant)
     lines, patterns = [], {}
     for (route_id, direction_id), line_id in _line_ids(list(groups), routes).items():
-        by_stops: dict[tuple[str, ...], Pattern] = {}
-        for variant in groups[route_id, direction_id]:
-            if variant.stop_ids not in by_stops:
-                pattern_id = f"{line_id}.{len(by_stops)}" if by_stops else line_id
-                shape = shapes.get(variant.shape_id, ())
-                pattern = _pattern(pattern_id, line_id, variant.stop_ids, stops, shape, warnings)
-                by_stops[variant.stop_ids] = pattern
-            patterns[variant] = by_stops[variant.stop_ids]
-        name = routes[route_id].name
-        lines.append(Line(line_id, route_id, name, direction_id, tuple(by_stops.values())))
+        own: list[Pattern] = []
+        variants = groups[route_id, direction_id]
+        drawn = {v.stop_ids: shapes[v.shape_id] for v in variants[::-1] if v.shape_id in shapes}
+        for variant in variants:
+            alike = [pattern for pattern in own if pattern.stop_ids == variant.stop_ids]
+            # A trip with no shape goes the way of the others with its stops.
+            shape = shapes.get(variant.shape_id) or drawn.get(variant.stop_ids, ())
+            pattern_id = f"{line_id}.{len(own)}" if own else line_id
+            pattern = _pattern(pattern_id, line_id, variant.stop_ids, stops, shape, warnings)
+            patterns[variant] = next((p for p in alike if _is_one_way(p, pattern)), pattern)
+            if patterns[variant] is pattern:
+                own.append(pattern)
+        lines.append(Line(line_id, route_id, routes[route_id].name, direction_id, tuple(own)))
     return tuple(lines), patterns
+
+
+def _is_one_way(first: Pattern, second: Pattern) -> bool:
+    """Many feeds draw one way several times, and never quite alike."""
+    if first.shape == second.shape:
+        return True
+    projection = Projection.around(first.shape)
+    ways = (shapely.LineString(projection.to_metres(p.shape)) for p in (first, second))
+    gaps_m = np.diff(first.stop_along_m) - np.diff(second.stop_along_m)
+    return bool(
+        shapely.hausdorff_distance(*ways) <= SAME_WAY_M and abs(gaps_m).max() <= 2 * SAME_WAY_M
+    )
 
 
 def _line_ids(

@@ -1,9 +1,9 @@
 """Reads one service day of a GTFS feed as a scenario with no tables of ours."""
 
 import math
-import zoneinfo
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from scenarios.cells import Row
 from scenarios.clock import format_clock
@@ -12,11 +12,13 @@ from scenarios.errors import InputError, listing
 from scenarios.gtfs.feed import Feed
 from scenarios.gtfs.lines import Variant, group_lines
 from scenarios.gtfs.routes import choose_routes, trips_of_day
-from scenarios.gtfs.stop_times import Call, complete_times, read_calls
+from scenarios.gtfs.stop_times import Call, make_trip, read_calls
 from scenarios.model import LonLat, Scenario, Stop, Trip
 from scenarios.settings import Settings
 
 MAX_TRIPS = 20_000
+# Those whose text reaches the scenario.
+_TABLES = ("routes", "trips", "stops", "stop_times", "shapes", "frequencies")
 
 
 def read_gtfs(
@@ -28,9 +30,9 @@ def read_gtfs(
     """The scenario, and warnings. Without `routes` it is a scenario's own feed: all of it counts,
     and a faulty trip is refused where an import would leave it out."""
     chosen = choose_routes(feed, routes)
-    day, rows = trips_of_day(feed, chosen, settings.date, need_all=routes is not None)
-    calls = read_calls(feed, rows)
     warnings: list[str] = []
+    day, rows = trips_of_day(feed, chosen, settings.date, warnings, need_all=routes is not None)
+    calls = read_calls(feed, rows)
     faults = [
         row.fault(f"trip {trip_id} has fewer than two stops in stop_times.txt")
         for trip_id, row in rows.items()
@@ -49,11 +51,10 @@ def read_gtfs(
     trips: list[Trip] = []
     for trip_id, variant in variants.items():
         try:
-            times_s = complete_times(calls[trip_id], patterns[variant].stop_along_m)
+            trip = make_trip(trip_id, patterns[variant], calls[trip_id])
         except InputError as fault:
             faults.append(fault)
             continue
-        trip = Trip(trip_id, patterns[variant], *times_s)
         trips += [repeat(trip, s) for s in starts_s[trip_id]] if trip_id in starts_s else [trip]
     if faults and (routes is None or not trips):
         raise faults[0]
@@ -65,19 +66,38 @@ def read_gtfs(
         )
     trips.sort(key=lambda trip: (trip.departures_s[0], trip.id))
     settings = settings.model_copy(update={"date": day})
-    scenario = Scenario(settings.name, day, _timezone(feed), settings, stops, lines, tuple(trips))
-    return scenario, list(dict.fromkeys(warnings))
+    scenario = Scenario(settings.name, day, feed.timezone, settings, stops, lines, tuple(trips))
+    return replace(scenario, notices=feed.notices(_TABLES)), list(dict.fromkeys(warnings))
+
+
+def twins(trips: Iterable[Trip]) -> dict[str, str]:
+    """The id of each trip with the line, stops and times of an earlier one, and that one's id."""
+    first: dict[Hashable, str] = {}
+    pairs = (
+        (t.id, first.setdefault((t.pattern.line_id, t.pattern.stop_ids, t.departures_s), t.id))
+        for t in trips
+    )
+    return {copy: original for copy, original in pairs if copy != original}
+
+
+def describe_twins(pairs: Mapping[str, str]) -> str:
+    names = listing((f"{copy} repeats {original}" for copy, original in pairs.items()), 3)
+    return f"Trips listed twice, with the same stops and times: {len(pairs)} ({names})."
 
 
 def repeat(trip: Trip, start_s: float) -> Trip:
     """One departure of a trip that runs by frequency, with an id such as "T1@06:15:00"."""
     shift_s = start_s - trip.departures_s[0]
-    return Trip(
-        f"{trip.id}@{format_clock(start_s)}",
-        trip.pattern,
-        tuple(max(time_s + shift_s, 0) for time_s in trip.arrivals_s),
-        tuple(time_s + shift_s for time_s in trip.departures_s),
+    return replace(
+        trip,
+        id=f"{trip.id}@{format_clock(start_s)}",
+        arrivals_s=tuple(max(time_s + shift_s, 0) for time_s in trip.arrivals_s),
+        departures_s=tuple(time_s + shift_s for time_s in trip.departures_s),
     )
+
+
+def runs_by_frequency(trip: Trip) -> bool:
+    return trip.id.endswith(f"@{format_clock(trip.departures_s[0])}")
 
 
 def _has_blank_end(calls: Sequence[Call]) -> bool:
@@ -135,13 +155,3 @@ def _read_frequencies(feed: Feed, trip_ids: Collection[str]) -> dict[str, set[in
         headway_s = row.whole("headway_secs", 10)
         starts_s[row.text("trip_id")].update(range(start_s, max(end_s, start_s + 1), headway_s))
     return dict(starts_s)
-
-
-def _timezone(feed: Feed) -> str:
-    for row in feed.optional_rows("agency", ()):
-        name = row.text("agency_timezone", "UTC")
-        known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
-        if name.lower() not in known:
-            raise row.fault(f"agency_timezone {name!r} is not a time zone, such as Asia/Shanghai")
-        return known[name.lower()]
-    return "UTC"

@@ -42,15 +42,31 @@ def choose_routes(feed: Feed, wanted: Sequence[str] | None) -> dict[str, Route]:
 
 
 def trips_of_day(
-    feed: Feed, routes: dict[str, Route], day: datetime.date | None, *, need_all: bool
+    feed: Feed,
+    routes: dict[str, Route],
+    day: datetime.date | None,
+    warnings: list[str],
+    *,
+    need_all: bool,
 ) -> tuple[datetime.date, dict[str, Row]]:
     """The day, a typical one by default, and its rows of trips.txt by id."""
     rows: dict[str, Row] = {}
+    repeated = []
     for row in feed.rows("trips", ("route_id", "service_id", "trip_id"), ("route_id", routes)):
-        if rows.setdefault(row.text("trip_id"), row) is not row:
+        first = rows.setdefault(row.text("trip_id"), row)
+        if first.cells != row.cells:
             raise row.fault(f"trip_id {row.text('trip_id')!r} is used twice")
+        if first is not row:
+            repeated.append(row.text("trip_id"))
+    if repeated:
+        warnings.append(f"Trips listed twice in trips.txt run once: {listing(repeated, 3)}.")
     counts = Counter((row.text("route_id"), row.text("service_id")) for row in rows.values())
     calendar = Calendar(feed, {service_id for _, service_id in counts})
+    if undefined := sorted({s for _, s in counts if not calendar.defines(s)}):
+        warnings.append(
+            f"Trips whose service_id is in neither calendar.txt nor calendar_dates.txt never run: "
+            f"{listing(undefined, 3)}."
+        )
     day = day or calendar.typical_day(counts)
     if day is None:
         names = listing(route.name for route in routes.values())

@@ -31,6 +31,9 @@ class Calendar:
             is_added = row.whole("exception_type", 1, 2) == 1
             self._exceptions[row.text("service_id"), row.date("date")] = is_added
 
+    def defines(self, service_id: str) -> bool:
+        return service_id in self._weeks or any(s == service_id for s, _ in self._exceptions)
+
     def runs(self, service_id: str, day: Date) -> bool:
         weeks = self._weeks.get(service_id, ())
         usually = any(first <= day <= last and week[day.weekday()] for first, last, week in weeks)
@@ -61,7 +64,10 @@ class Calendar:
         """When these services run, for a message about a date on which they do not."""
         days = set().union(*(self.days(service_id) for service_id in service_ids))
         if not days:
-            return "It runs on no date of the calendar."
+            return (
+                f"Its service_id {listing(sorted(service_ids), 3)} runs on no date of "
+                "calendar.txt or calendar_dates.txt."
+            )
         ends = [last for each in service_ids for _, last, _ in self._weeks.get(each, ())]
         nearest = sorted(sorted(days, key=lambda day: abs(day - near))[:5])
         return (

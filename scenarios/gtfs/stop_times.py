@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from scenarios.cells import Row
 from scenarios.clock import DAY_S, format_clock
 from scenarios.errors import InputError
 from scenarios.gtfs.feed import Feed
+from scenarios.model import Pattern, Trip
 
 MAX_STOP_TIMES = 2_000_000
 # For the ends of a trip that has too few times to show its own speed.
@@ -27,6 +28,10 @@ class Call:
     arrival_s: float
     departure_s: float
     row: Row
+    picks_up: bool
+    drops_off: bool
+    # None where the feed does not say.
+    is_timepoint: bool | None
 
 
 def read_calls(feed: Feed, trip_ids: Collection[str]) -> dict[str, list[Call]]:
@@ -41,9 +46,11 @@ def read_calls(feed: Feed, trip_ids: Collection[str]) -> dict[str, list[Call]]:
             continue
         times_s = [row.clock(name) for name in ("arrival_time", "departure_time") if row.has(name)]
         arrival_s, departure_s = (times_s[0], times_s[-1]) if times_s else (math.nan, math.nan)
-        call = Call(
-            row.number("stop_sequence", 0), row.text("stop_id"), arrival_s, departure_s, row
-        )
+        place = row.number("stop_sequence", 0), row.text("stop_id")
+        # Types 2 and 3 are served on request.
+        picks_up, drops_off = (row.whole(n, 0, 3, 0) != 1 for n in ("pickup_type", "drop_off_type"))
+        is_timepoint = bool(row.whole("timepoint", 0, 1)) if row.has("timepoint") else None
+        call = Call(*place, arrival_s, departure_s, row, picks_up, drops_off, is_timepoint)
         calls[row.text("trip_id")].append(call)
     return {trip_id: _in_order(each) for trip_id, each in calls.items()}
 
@@ -55,14 +62,44 @@ def _in_order(calls: list[Call]) -> list[Call]:
             if ordered and call.sequence == ordered[-1].sequence:
                 raise call.row.fault(f"the trip has stop_sequence {call.sequence:g} twice")
             ordered.append(call)
-        elif not math.isnan(call.departure_s):
-            ordered[-1].departure_s = call.departure_s
-            if math.isnan(ordered[-1].arrival_s):
-                ordered[-1].arrival_s = call.arrival_s
+        else:
+            _merge(ordered[-1], call)
     return ordered
 
 
-def complete_times(
+def _merge(first: Call, second: Call) -> None:
+    first.picks_up |= second.picks_up
+    first.drops_off |= second.drops_off
+    first.is_timepoint = first.is_timepoint or second.is_timepoint
+    if not math.isnan(second.departure_s):
+        first.departure_s = second.departure_s
+        if math.isnan(first.arrival_s):
+            first.arrival_s = second.arrival_s
+
+
+def make_trip(trip_id: str, pattern: Pattern, calls: Sequence[Call]) -> Trip:
+    """Where a trip marks some calls as timepoints, those that it leaves unmarked are none."""
+    unmarked = not any(call.is_timepoint for call in calls)
+    are_exact = (
+        not math.isnan(call.arrival_s)
+        and (unmarked if call.is_timepoint is None else call.is_timepoint)
+        for call in calls
+    )
+    return Trip(
+        trip_id,
+        pattern,
+        *_complete_times(calls, pattern.stop_along_m),
+        no_pickup=_lacking(call.picks_up for call in calls),
+        no_drop_off=_lacking(call.drops_off for call in calls),
+        approximate=_lacking(are_exact),
+    )
+
+
+def _lacking(flags: Iterable[bool]) -> frozenset[int]:
+    return frozenset(index for index, flag in enumerate(flags) if not flag)
+
+
+def _complete_times(
     calls: Sequence[Call], along_m: Sequence[float]
 ) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Arrivals and departures. Blanks go by distance, and beyond the last time by mean speed."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 from scenarios.clock import format_clock
@@ -12,6 +13,12 @@ from scenarios.model import Scenario, Trip
 from scenarios.tables import write_table
 
 SERVICE_ID = "day"
+# Columns of stop_times.txt, and the calls at which each differs from its default.
+_MARKS = {
+    "pickup_type": attrgetter("no_pickup"),
+    "drop_off_type": attrgetter("no_drop_off"),
+    "timepoint": attrgetter("approximate"),
+}
 
 
 def write_gtfs(scenario: Scenario, folder: Path) -> None:
@@ -61,15 +68,24 @@ def write_gtfs(scenario: Scenario, folder: Path) -> None:
             for line in [lines[trip.pattern.line_id]]
         ],
     )
+    marks = {name: calls for name, calls in _MARKS.items() if any(map(calls, trips))}
     write(
         "stop_times",
-        "trip_id arrival_time departure_time stop_id stop_sequence",
+        " ".join(["trip_id arrival_time departure_time stop_id stop_sequence", *marks]),
         [
-            (trip.id, format_clock(arrival_s), format_clock(departure_s), stop_id, number)
-            for trip in trips
-            for number, (stop_id, arrival_s, departure_s) in enumerate(
-                zip(trip.pattern.stop_ids, trip.arrivals_s, trip.departures_s, strict=True), 1
+            (
+                trip.id,
+                format_clock(trip.arrivals_s[call]),
+                format_clock(trip.departures_s[call]),
+                stop_id,
+                call + 1,
+                *(
+                    int((call in calls(trip)) != (name == "timepoint"))
+                    for name, calls in marks.items()
+                ),
             )
+            for trip in trips
+            for call, stop_id in enumerate(trip.pattern.stop_ids)
         ],
     )
     write(

@@ -75,8 +75,9 @@ def assume_demand(scenario: Scenario) -> tuple[Demand, ...]:
     """BOARDINGS_PER_CALL for each bus at each stop, coming in the hour in which it calls."""
     calls: Counter[tuple[str, str, int]] = Counter()
     for trip in scenario.trips:
-        for stop_id, time_s in zip(trip.pattern.stop_ids[:-1], trip.departures_s, strict=False):
-            calls[trip.pattern.line_id, stop_id, int(max(time_s - 1, 0) // 3600)] += 1
+        for call, stop_id in enumerate(trip.pattern.stop_ids[:-1]):
+            hour = int(max(trip.departures_s[call] - 1, 0) // 3600)
+            calls[trip.pattern.line_id, stop_id, hour] += trip.picks_up(call)
     rows: list[Demand] = []
     for (line_id, stop_id, hour), count in sorted(calls.items()):
         start_s, per_h = hour * 3600.0, count * BOARDINGS_PER_CALL

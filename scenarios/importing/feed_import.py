@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scenarios.errors import listing
 from scenarios.gtfs.feed import open_feed
-from scenarios.gtfs.reader import read_gtfs
+from scenarios.gtfs.reader import describe_twins, read_gtfs, twins
 from scenarios.importing import assumptions
 from scenarios.model import Scenario
 from scenarios.settings import Settings, Vehicle
@@ -30,6 +30,10 @@ def import_feed(
     settings = Settings(date=day, sources=sources, vehicle=STANDARD_BUS)
     with open_feed(path) as feed:
         scenario, warnings = read_gtfs(feed, settings, routes, datum)
+    warnings += scenario.notices
+    if copies := twins(scenario.trips):
+        warnings.append(f"{describe_twins(copies)} The copies are left out.")
+        scenario = scenario.with_trips(t for t in scenario.trips if t.id not in copies)
     names = list(dict.fromkeys(line.name for line in scenario.lines))
     if day is None:
         warnings.insert(0, f"No date was given, so this is {scenario.date:%A %Y-%m-%d}.")

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from scenarios.demand import Passenger
 from scenarios.draws import correlated_normals, generator
 from scenarios.geometry import Floats
 from scenarios.model import Pattern, RunningSpeed, Scenario, Trip
@@ -14,6 +15,7 @@ from scenarios.settings import Settings
 from sumo_net import params
 from sumo_net.constants import KMH
 from sumo_net.service.periods import seconds_outside
+from sumo_net.service.permits import Permits
 from sumo_net.service.stops import BUS_GAP_M, Way, Ways, pattern_key
 from sumo_net.xmlio.writer import element, param, sumo_id
 
@@ -53,13 +55,19 @@ def departure_s(trip: Trip, settings: Settings, seed: int) -> int:
     return max(round(trip.departures_s[0] + spread_s * deviation), 0)
 
 
-def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: int) -> Iterator[str]:
+def bus_elements(
+    scenario: Scenario,
+    trips: Sequence[Trip],
+    ways: Ways,
+    passengers: Sequence[Passenger],
+    seed: int,
+) -> Iterator[str]:
     yield _bus_type(scenario.settings)
     used = dict.fromkeys(pattern_key(trip.pattern) for trip in trips)
     route_ids = {key: "#".join(map(sumo_id, key)) for key in used}
     for key, route_id in route_ids.items():
         yield element("route", {"id": route_id, "edges": " ".join(ways[key].edge_ids)})
-    sections = Sections(scenario)
+    sections, permits = Sections(scenario), Permits(trips, passengers)
     departures = [(departure_s(trip, scenario.settings, seed), trip) for trip in trips]
     for depart_s, trip in sorted(departures, key=lambda departure: departure[0]):
         way = ways[pattern_key(trip.pattern)]
@@ -76,7 +84,7 @@ def bus_elements(scenario: Scenario, trips: Sequence[Trip], ways: Ways, seed: in
             "arrivalPos": way.stops[-1].end_m,
         }
         children = [
-            *_calls(trip, way),
+            *_calls(trip, way, permits, scenario.settings),
             param(params.TRIP_ID, trip.id),
             param(params.SCHEDULED_DEPARTURE, float(trip.departures_s[0])),
             *_section_speeds(trip, sections, seed, depart_s, recovery),
@@ -113,10 +121,13 @@ def _bus_type(settings: Settings) -> str:
     return element("vType", attributes, dwell)
 
 
-def _calls(trip: Trip, way: Way) -> Iterator[str]:
+def _calls(trip: Trip, way: Way, permits: Permits, settings: Settings) -> Iterator[str]:
     times_s = (trip.departures_s[0], *trip.arrivals_s[1:])
-    for kerb, time_s in zip(way.stops, times_s, strict=True):
-        yield element("stop", {"busStop": kerb.id, "arrival": float(time_s), "duration": 1})
+    until_s = trip.waits_until_s(settings.timetable.hold_at_timepoints)
+    for call, (kerb, time_s) in enumerate(zip(way.stops, times_s, strict=True)):
+        attributes = {"busStop": kerb.id, "arrival": float(time_s), "duration": 1}
+        rules = {"until": until_s.get(call), "permitted": permits.at(trip, call)}
+        yield element("stop", attributes | rules)
 
 
 def _section_speeds(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from scenarios.demand import Passenger
 from scenarios.model import Demand, Scenario
 from sumo_net import params
-from sumo_net.service.stops import StopPlace, Ways
+from sumo_net.service.stops import StopPlace, Way, Ways
 from sumo_net.xmlio.writer import element, param, sumo_id
 
 # SUMO counts no more people at a stop than it has room for, though all of them board. This is
@@ -49,11 +49,16 @@ def stop_elements(scenario: Scenario, ways: Ways, demand: Sequence[Demand]) -> I
 
 def person_elements(passengers: Sequence[Passenger], ways: Ways) -> Iterator[str]:
     """Each begins with a stop of no length, without which SUMO does not count them as waiting."""
-    plans: dict[tuple[str, str, str], tuple[float, list[str]]] = {}
+    plans: dict[tuple[str, ...], tuple[float, list[str]]] = {}
     for passenger in passengers:
-        ride = (passenger.line_id, passenger.from_stop_id, passenger.to_stop_id)
+        ride = (
+            passenger.line_id,
+            passenger.pattern_id,
+            passenger.from_stop_id,
+            passenger.to_stop_id,
+        )
         if ride not in plans:
-            origin, destination = _places_of_ride(ways, *ride)
+            origin, destination = _places_of_ride(ways[ride[:2]], *ride[2:])
             stages = [
                 element("stop", {"busStop": origin.id, "duration": 0}),
                 element("ride", {"busStop": destination.id, "lines": sumo_id(passenger.line_id)}),
@@ -65,18 +70,12 @@ def person_elements(passengers: Sequence[Passenger], ways: Ways) -> Iterator[str
         yield element("person", attributes, stages)
 
 
-def _places_of_ride(
-    ways: Ways, line_id: str, from_id: str, to_id: str
-) -> tuple[StopPlace, StopPlace]:
-    """The shortest such ride on the first of the line's patterns that offers one."""
-    for (way_line_id, _), way in ways.items():
-        if way_line_id == line_id:
-            origins = [i for i, kerb in enumerate(way.stops) if kerb.stop_id == from_id]
-            destinations = [i for i, kerb in enumerate(way.stops) if kerb.stop_id == to_id]
-            if rides := [(j - i, i, j) for i in origins for j in destinations if i < j]:
-                _, origin, destination = min(rides)
-                return way.stops[origin], way.stops[destination]
-    raise LookupError(f"line {line_id} does not go from {from_id} to {to_id}")
+def _places_of_ride(way: Way, from_id: str, to_id: str) -> tuple[StopPlace, StopPlace]:
+    """The shortest such ride. Another pattern may call at other kerbs of the same stops."""
+    origins = [i for i, kerb in enumerate(way.stops) if kerb.stop_id == from_id]
+    destinations = [i for i, kerb in enumerate(way.stops) if kerb.stop_id == to_id]
+    _, origin, destination = min((j - i, i, j) for i in origins for j in destinations if i < j)
+    return way.stops[origin], way.stops[destination]
 
 
 def _demand_params(line: str, rows: Sequence[Demand], share_here: float) -> list[str]:

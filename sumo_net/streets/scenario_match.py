@@ -29,7 +29,7 @@ def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[st
     Its shapes become the ways that were found, so each build finds the same ways again.
     """
     graph = RoadGraph(network)
-    matched: dict[PatternKey, tuple[Pattern, tuple[int, ...]]] = {}
+    matched: dict[PatternKey, tuple[tuple[int, ...], Pattern]] = {}
     lines, reports = [], []
     trip_counts = Counter(pattern_key(trip.pattern) for trip in scenario.trips)
     for line in scenario.lines:
@@ -44,7 +44,7 @@ def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[st
                 )
                 continue
             patterns.append(_laid(graph, pattern, match))
-            matched[key] = patterns[-1], match.kept
+            matched[key] = match.kept, patterns[-1]
             faults = [
                 *_lost_stops(scenario, graph, pattern, match),
                 *_detours(scenario, pattern, patterns[-1], match),
@@ -53,7 +53,9 @@ def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[st
         if patterns:
             lines.append(replace(line, patterns=tuple(patterns)))
     trips = [
-        _cut(t, *matched[key]) for t in scenario.trips if (key := pattern_key(t.pattern)) in matched
+        trip.at_calls(*matched[key])
+        for trip in scenario.trips
+        if (key := pattern_key(trip.pattern)) in matched
     ]
     if not trips:
         raise InputError(_nothing_matches(scenario, graph, network))
@@ -112,11 +114,6 @@ def _laid(graph: RoadGraph, pattern: Pattern, match: Match) -> Pattern:
         shape=tuple((lon, lat) for lon, lat in graph.to_lon_lat(points).tolist()),
         stop_along_m=tuple((stops_m - stops_m[0]).tolist()),
     )
-
-
-def _cut(trip: Trip, pattern: Pattern, kept: tuple[int, ...]) -> Trip:
-    arrivals_s = tuple(trip.arrivals_s[index] for index in kept)
-    return Trip(trip.id, pattern, arrivals_s, tuple(trip.departures_s[index] for index in kept))
 
 
 def _label(scenario: Scenario, line: Line, pattern: Pattern) -> str:

@@ -63,7 +63,7 @@ def test_a_folder_reads_back_as_it_was_written(folder):
             r"line \d+: .*vehicle.capcity; did you mean 'capacity'",
         ),
         ("scenario.toml", "capacity = 150", "capacity = -1", "vehicle.capacity is -1"),
-        ("scenario.toml", "format = 1", "format = 2", "Upgrade salpbus"),
+        ("scenario.toml", "format = 2", "format = 3", "Upgrade salpbus"),
         ("scenario.toml", "min_kmh = 25", "min_kmh = 45", "unguided_kmh must lie"),
         ("demand.csv", "S1", "S9", "demand.csv, row 3: stop_id 'S9' is not in"),
         ("demand.csv", "S1", "S0", "row 3: it overlaps row 2"),
@@ -83,6 +83,31 @@ def test_a_fault_is_refused_with_its_file_row_and_cause(folder, file, old, new, 
     (folder / file).write_text(text.replace(old, new))
     with pytest.raises(InputError, match=message):
         read_scenario(folder)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "notice"),
+    [
+        ("trips.txt", "A,day,A-1", "A,Day,A-1", "row 3: service_id 'Day' is not in calendar.txt"),
+        ("trips.txt", "A,day,A-1", "B,day,A-1", "row 3: route_id 'B' is not in routes.txt"),
+        ("trips.txt", "A-1,0,A", "A-1,0,a", "shape_id 'a' is not in shapes.txt; did you mean 'A'"),
+        ("stop_times.txt", "A-1,06:12", "A1,06:12", "row 6: trip_id 'A1' is not in trips.txt"),
+        ("car_volumes.csv", ",00:00,24:00,1,1,assumed", "", "car_volumes.csv has no rows"),
+    ],
+)
+def test_a_slip_that_loses_rows_is_pointed_out(tmp_path, file, old, new, notice):
+    write_scenario(tiny.corridor(departures_s=[SIX, SIX + 600], cars_per_h=(1, 1)), tmp_path)
+    (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
+    [said] = read_scenario(tmp_path).notices
+    assert notice in said
+
+
+def test_titles_and_odd_spaces_change_nothing(folder):
+    before = read_scenario(folder)
+    for path in folder.iterdir():
+        title = "" if path.suffix == ".toml" else "Exported in May\n"
+        path.write_text(title + path.read_text().replace(" ", "\xa0"), encoding="utf-8")
+    assert read_scenario(folder) == before
 
 
 @pytest.mark.parametrize("name", ["bus_lane.csv", "bus_lanes.xlsx", "bus_lanes.csv.txt"])

@@ -23,12 +23,9 @@ NAMES = {
 }
 
 
-def rows_of(content, required=("name", "lon", "start"), optional=()):
-    return list(
-        read_table(
-            TableFile("t.csv", len(content), lambda: io.BytesIO(content)), required, optional
-        )
-    )
+def rows_of(content, required=("name", "lon", "start"), optional=(), timezone="Asia/Shanghai"):
+    file = TableFile("t.csv", len(content), lambda: io.BytesIO(content), timezone)
+    return list(read_table(file, required, optional))
 
 
 @given(
@@ -55,19 +52,70 @@ def test_however_it_was_saved(encoding, separator, ending, title, header, lon, s
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"),
+    ("name", "encoding", "timezone"),
     [
-        ("东单", "gbk"),
-        ("西直门南", "gbk"),
-        ("市役所前", "cp932"),
-        ("バスセンター", "cp932"),
-        ("Conceição", "cp1252"),
-        ("Улица Ленина", "cp1251"),
-        ("서울역버스환승센터 강남고속터미널 정류장", "cp949"),
+        ("东单", "gbk", "Asia/Shanghai"),
+        ("西直门南", "gbk", "Asia/Shanghai"),
+        ("臺北車站", "big5", "Asia/Taipei"),
+        ("市役所前", "cp932", "Asia/Tokyo"),
+        ("서울역", "cp949", "Asia/Seoul"),
+        ("Conceição", "cp1252", "America/Sao_Paulo"),
+        ("Śródmieście", "cp1250", "Europe/Warsaw"),
+        ("Kadıköy", "cp1254", "Europe/Istanbul"),
+        ("Σύνταγμα", "cp1253", "Europe/Athens"),
+        ("תחנה מרכזית", "cp1255", "Asia/Jerusalem"),
+        ("Улица Ленина", "cp1251", "Europe/Moscow"),
     ],
 )
-def test_one_short_name_tells_the_encoding(name, encoding):
-    assert rows_of(f"name,lon,start\n{name},1,6:00\n".encode(encoding))[0].text("name") == name
+def test_one_short_name_tells_the_encoding_of_its_country(name, encoding, timezone):
+    [row] = rows_of(f"name,lon,start\n{name},1,6:00\n".encode(encoding), timezone=timezone)
+    assert row.text("name") == name
+
+
+@pytest.mark.parametrize("timezone", ["", "Europe/Berlin", "Asia/Shanghai"])
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Dworzec Główny|Plac Wolności|Żerań|Łazienki Królewskie", "cp1250"),
+        ("Kadıköy İskelesi|Beşiktaş|Şişli|Çağlayan", "cp1254"),
+        ("Σύνταγμα|Ομόνοια|Πειραιάς", "cp1253"),
+        ("תחנה מרכזית|שדרות רוטשילד|כיכר רבין", "cp1255"),
+        ("臺北車站|中正紀念堂|國父紀念館", "big5"),
+    ],
+)
+def test_a_few_names_tell_it_anywhere(names, encoding, timezone):
+    text = "name,lon,start\n" + "".join(f"{name},1,6:00\n" for name in names.split("|"))
+    rows = rows_of(text.encode(encoding), timezone=timezone)
+    assert "|".join(row.text("name") for row in rows) == names
+
+
+@pytest.mark.parametrize(
+    ("separator", "text", "other", "value"),
+    [
+        (";", "1.250", "40,5", 1250),
+        (";", "1,250", "40,5", 1.25),
+        (";", "1,250", "40.5", 1250),
+        ("\t", "1.250", "40.5", 1.25),
+        (",", "1.250", "40", 1.25),
+        (",", "1.250", '"40,5"', 1250),
+        (",", '"1,250"', "0.5", 1250),
+        (";", "1.250,5", "40", 1250.5),
+        (";", "1\u202f250", "40", 1250),
+        (";", "1'250.5", "40", 1250.5),
+        (";", "12,5 %", "40", 0.125),
+        (";", "1.250", "40", None),
+        (";", "1,250", "40", None),
+        (",", '"1,250"', "40", None),
+    ],
+)
+def test_the_other_numbers_of_a_table_tell_thousands_from_decimals(separator, text, other, value):
+    lines = [["stop_id", "rate"], ["7.5", text], ["8", other]]
+    row = rows_of("\n".join(map(separator.join, lines)).encode(), ["rate"])[0]
+    if value is None:
+        with pytest.raises(InputError, match=r"row 2: rate .* may be 1.25 or 1250"):
+            row.number("rate", 0)
+    else:
+        assert row.number("rate", 0) == value
 
 
 @given(st.binary(max_size=200))
@@ -88,6 +136,7 @@ def test_any_bytes_are_read_or_refused_in_words(content):
         (b"name,lon,start,huors\n", "did you mean 'hours'"),
         (b"name,lon,start\nA,116,4,6:00\n", "row 2: it has more cells"),
         (b'name,lon,start\n"A,1,6:00\nB,2,6:00\n', "row 2: a quotation mark"),
+        ("name,lon,start\nSørli,1,6:00\n".encode() + b"\xc5s,1,6:00", "encoding is mixed"),
         (b"PK\x03\x04", "workbook"),
     ],
 )
@@ -97,8 +146,6 @@ def test_faults_are_named(content, cause):
 
 
 def test_what_is_ambiguous_is_refused():
-    with pytest.raises(InputError, match="thousands"):
-        rows_of(b'name,lon,start\n"1,200",1,6:00\n')[0].number("name", 0)
     with pytest.raises(InputError, match="day or the month first"):
         parse_date("03/04/2024")
     spellings = [
