@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import salpbus
 from optimizer.encoding import NEUTRAL, encode
 from optimizer.foresight import encode_with_foresight, expect_later_guidance, expect_later_priority
 from optimizer.objective import FORESIGHT_OBJECTIVES
@@ -81,18 +82,30 @@ IDEAS = [
 ]
 
 
+@pytest.fixture(scope="module")
+def busy(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("busy")
+    write_scenario(BUSY, folder / "scenario")
+    return folder / "scenario"
+
+
+@pytest.fixture(scope="module")
+def free(busy):
+    return salpbus.run(busy, controller="none", out=busy.with_name("free"))
+
+
+@pytest.mark.compiled
 @pytest.mark.parametrize("controller", ["foresight", *(f"{ablations.__name__}:{n}" for n in IDEAS)])
-def test_it_and_its_variants_shorten_rides_and_everybodys_time(run, controller):
-    free, controlled = run(BUSY), run(BUSY, controller)
+def test_it_and_its_variants_shorten_rides_and_everybodys_time(busy, free, controller, tmp_path):
+    controlled = salpbus.run(busy, controller=controller, out=tmp_path)
     assert not controlled.warnings
     assert controlled.metrics["ride_s"] < 0.95 * free.metrics["ride_s"]
     assert controlled.metrics["person_cost_h"] < free.metrics["person_cost_h"]
 
 
-def test_its_timings_pass_the_guard_that_cuts_a_greedy_controllers(tmp_path):
-    write_scenario(BUSY, tmp_path)
+def test_its_timings_pass_the_guard_that_cuts_a_greedy_controllers(busy):
     planned, greedy = (
-        count_cuts(str(tmp_path), RunOptions(controller=name))
+        count_cuts(str(busy), RunOptions(controller=name))
         for name in ("foresight", "tests.hostile:Greedy")
     )
     assert planned.cycles > 0 and planned.cut_s < 0.05 * planned.asked_s

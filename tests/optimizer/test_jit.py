@@ -5,7 +5,7 @@ import pytest
 
 from optimizer import jit
 
-pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+pytestmark = pytest.mark.compiled
 
 
 def triple(number):

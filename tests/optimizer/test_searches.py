@@ -41,6 +41,7 @@ def search(name, function, seed, budget=20_000):
     return minimise(algorithm, shifted, data, GENES, budget, random), data
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize(("function", "most"), [(SPHERE, 1e-3), (RASTRIGIN, 25), (ACKLEY, 1.5)])
 def test_tssa_finds_shifted_optima(function, most):
     assert np.median([search("tssa", function, seed)[0].cost for seed in range(7)]) < most

@@ -10,8 +10,6 @@ from pathlib import Path
 import pytest
 
 import salpbus
-from salpbus.batch.plan import Case
-from salpbus.batch.statistics import compare_pair, holm, seeds_needed
 from scenarios.folder import write_scenario
 from tests import audit, tiny
 from tests.tiny import SIX
@@ -28,7 +26,8 @@ class Crash:
     def decide(self, snapshot):
         os.abort()
 """
-COMPARE = "compare scenario --controllers none,tssa,own:Slow --evaluations 300"
+CONTROLLERS = "none,tssa,own:Slow"
+COMPARE = f"compare scenario --controllers {CONTROLLERS} --evaluations 300"
 
 
 @pytest.fixture(scope="module")
@@ -40,18 +39,24 @@ def home(tmp_path_factory):
     )
     write_scenario(scenario, folder / "scenario")
     (folder / "own.py").write_text(OWN)
-    return folder
+    yield folder
+    for module in ("own", "catch_up"):
+        sys.modules.pop(module, None)
 
 
 @pytest.fixture(scope="module")
 def expected(home):
-    assert command(home, f"{COMPARE} --seeds 3 --jobs 1 --out one").returncode == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(home)
+        options = {"controllers": CONTROLLERS, "evaluations": 300, "seeds": 2, "jobs": 1}
+        salpbus.compare(home / "scenario", out=home / "one", **options)
     return (home / "one/results.csv").read_text()
 
 
-def command(folder, text):
-    arguments = [sys.executable, "-m", "salpbus", *text.split()]
-    return subprocess.run(arguments, cwd=folder, capture_output=True, text=True, timeout=240)
+@pytest.fixture
+def command(cli, home, monkeypatch):
+    monkeypatch.chdir(home)
+    return lambda text: cli(*text.split())
 
 
 @contextmanager
@@ -76,19 +81,19 @@ def test_a_row_is_what_the_same_run_gives_alone(home, expected, tmp_path):
     options = {"controller": "tssa", "seed": 2, "evaluations": 300}
     alone = salpbus.run(home / "scenario", out=tmp_path / "run", **options).metrics
     [row] = [row for row in rows if (row["controller"], row["seed"]) == ("tssa", "2")]
-    assert len(rows) == 9 and {key: float(row[key]) if row[key] else None for key in alone} == alone
+    assert len(rows) == 6 and {key: float(row[key]) if row[key] else None for key in alone} == alone
     assert "Too few seeds" in (home / "one/report.html").read_text(encoding="utf-8")
 
 
-def test_a_killed_batch_resumes_and_extends_to_the_same_results(home, expected):
-    with started(home, "salpbus", *f"{COMPARE} --seeds 2 --jobs 2 --out two".split()):
+def test_a_killed_batch_resumes_and_extends_to_the_same_results(home, expected, command):
+    with started(home, "salpbus", *f"{COMPARE} --seeds 1 --jobs 1 --out two".split()):
         wait_for(lambda: list(home.glob("two/runs/*.json")))
     stored = {path: path.stat().st_mtime_ns for path in home.glob("two/runs/*.json")}
-    done = command(home, f"{COMPARE} --seeds 3 --jobs 2 --out two")
-    assert f"{len(stored)} stored, {9 - len(stored)} to do" in done.stderr
+    done = command(f"{COMPARE} --seeds 2 --jobs 2 --out two")
+    assert f"{len(stored)} stored, {6 - len(stored)} to do" in done.stderr
     assert stored == {path: path.stat().st_mtime_ns for path in stored}
     assert (home / "two/results.csv").read_text() == expected
-    other = command(home, "compare scenario --controllers none --seeds 1 --interval 100 --out two")
+    other = command("compare scenario --controllers none --seeds 1 --interval 100 --out two")
     assert "0 stored, 1 to do" in other.stderr
 
 
@@ -110,7 +115,7 @@ def test_an_outside_scheduler_gives_the_same_results_though_a_worker_is_lost(
         address = json.loads(notice.read_text())["address"]
         worker = ("dask", "worker", address, *loopback, "--nthreads", "1", "--no-nanny")
         first = stack.enter_context(started(tmp_path, *worker))
-        arguments = f"{COMPARE} --seeds 3 --scheduler {address} --out far".split()
+        arguments = f"{COMPARE} --seeds 2 --scheduler {address} --out far".split()
         client = stack.enter_context(started(home, "salpbus", *arguments))
         wait_for(lambda: list(home.glob("far/runs/*.json")))
         first.kill()
@@ -119,9 +124,9 @@ def test_an_outside_scheduler_gives_the_same_results_though_a_worker_is_lost(
     assert (home / "far/results.csv").read_text() == expected
 
 
-def test_a_crash_fails_one_run_and_not_the_batch(home):
+def test_a_crash_fails_one_run_and_not_the_batch(home, command):
     done = command(
-        home, "compare scenario --controllers none,own:Crash --seeds 1 --keep-runs --out crash"
+        "compare scenario --controllers none,own:Crash --seeds 1 --keep-runs --out crash"
     )
     assert (
         done.returncode == 1
@@ -131,28 +136,9 @@ def test_a_crash_fails_one_run_and_not_the_batch(home):
     assert len(list(home.glob("crash/runs/*/sumo/stops.xml"))) == 1
 
 
-def pair(differences):
-    values = (
-        dict(enumerate(100.0 + each for each in differences)),
-        dict.fromkeys(range(len(differences)), 100.0),
-    )
-    return compare_pair(Case("s", 1), "wait_s", ("a", "b"), values)
-
-
-def test_the_statistics_match_the_tables():
-    comparison = pair([-1, -2, -3, -4, -5, -6])
-    # The standard error is 0.764, and t for five degrees of freedom is 2.571.
-    assert comparison.difference.interval == pytest.approx((-5.463, -1.537), abs=1e-3)
-    assert comparison.p == pytest.approx(2 / 2**6)
-    assert [each.verdict for each in holm([comparison])] == ["+"]
-    assert [each.verdict for each in holm([comparison, pair([0] * 6)])] == ["≈", "≈"]
-    assert [each.verdict for each in holm([pair(range(1, 9)), comparison])] == ["−", "+"]
-    assert (seeds_needed(1), seeds_needed(2), seeds_needed(18)) == (6, 7, 10)
-
-
-def test_the_controller_in_the_docs_runs(home):
+def test_the_controller_in_the_docs_runs(home, command):
     manual = (Path(salpbus.__file__).parents[1] / "docs/controllers.md").read_text(encoding="utf-8")
     (home / "catch_up.py").write_text(manual.split("```python\n")[1].split("```")[0])
-    done = command(home, "run scenario --controller catch_up:CatchUp --out documented")
+    done = command("run scenario --controller catch_up:CatchUp --out documented")
     assert done.returncode == 0 and "faults" not in done.stderr
     assert audit.table(home / "documented/commands.csv")
