@@ -1,0 +1,32 @@
+"""A run's report shows users' text as text, and needs no network."""
+
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import lxml.html
+
+import salpbus
+from tests import tiny
+from tests.tiny import SIX
+
+MARKUP = "</script><img src=x>%{y}"
+
+
+def test_markup_in_a_stops_name_stays_text(run):
+    scenario = tiny.corridor(departures_s=[SIX, SIX + 300], arrivals_per_h=60)
+    stops = {key: replace(stop, name=f"{key}{MARKUP}") for key, stop in scenario.stops.items()}
+    page = lxml.html.fromstring(run(replace(scenario, stops=stops)).report.read_bytes())
+    assert not page.xpath("//img | //*[@src] | //link[not(starts-with(@href, 'data:'))]")
+    assert any(f"S0{MARKUP}" in label for label in page.xpath("//@aria-label"))
+    # plotly reads markup of its own in what the page hands to it.
+    charts = str([json.loads(text) for text in page.xpath("//*[@class='chart']/script/text()")])
+    assert "&lt;img src=x&gt;" in charts and "<img" not in charts
+
+
+def test_a_run_without_the_data_of_its_figures_still_gets_its_metrics(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[2] / "formats/1/run", tmp_path / "run")
+    (folder / "sketch.json").unlink()
+    assert "125.7 s" in salpbus.report(folder).read_text(encoding="utf-8")
+    assert salpbus.load(folder).figures() == {}
