@@ -4,6 +4,7 @@
 """
 
 import dataclasses
+import functools
 import inspect
 import json
 import typing
@@ -16,11 +17,9 @@ from salpbus.cli import app
 
 
 def describe():
-    root = typer.main.get_command(app)
-    commands = {"": root, **root.commands}
     return {
         "exports": {name: export(getattr(salpbus, name)) for name in sorted(salpbus.__all__)},
-        "commands": {name: flags(command) for name, command in commands.items()},
+        "commands": commands(),
         "controllers": list(CONTROLLER_NAMES),
     }
 
@@ -52,8 +51,15 @@ def parameters(function):
     ]
 
 
+@functools.cache
+def commands(program=app):
+    root = typer.main.get_command(program)
+    named = {"": root, **getattr(root, "commands", {})}
+    return {name: flags(command) for name, command in named.items()}
+
+
 def flags(command):
-    hints = typing.get_type_hints(command.callback)
+    hints = typing.get_type_hints(command.callback) if command.callback else {}
     return [flag(parameter, hints.get(parameter.name)) for parameter in command.params]
 
 
