@@ -36,10 +36,15 @@ def build_scenario(
     first_s = min([first_s, *(math.floor(passenger.arrival_s) for passenger in passengers[:1])])
     folder.mkdir(parents=True, exist_ok=True)
     period_s = first_s, last_s
-    if scenario.network_file is None:
-        streets = lay_corridors(scenario, trips, folder, period_s, traffic, seed)
-    else:
-        streets = lay_streets(scenario, folder, period_s, traffic, seed)
+    lay = lay_corridors if scenario.network_file is None else lay_streets
+    streets = lay(scenario, folder, period_s, seed)
+    additionals, routes = list(streets.additionals), []
+    if scenario.car_volumes and traffic == "speeds":
+        additionals.append("speeds.add.xml")
+        write_xml(folder / "speeds.add.xml", "additional", streets.speed_signs())
+    elif scenario.car_volumes:
+        routes.append("cars.rou.xml")
+        write_xml(folder / "cars.rou.xml", "routes", streets.cars(service_span_s(scenario, trips)))
 
     stops = stop_elements(scenario, streets.ways, demand_in_service(scenario, trips, demand))
     write_xml(folder / "stops.add.xml", "additional", stops)
@@ -48,8 +53,8 @@ def build_scenario(
     write_xml(folder / "passengers.rou.xml", "routes", person_elements(passengers, streets.ways))
     options = {
         "net-file": streets.network,
-        "additional-files": ",".join(["stops.add.xml", *streets.additionals]),
-        "route-files": ",".join(["buses.rou.xml", "passengers.rou.xml", *streets.routes]),
+        "additional-files": ",".join(["stops.add.xml", *additionals]),
+        "route-files": ",".join(["buses.rou.xml", "passengers.rou.xml", *routes]),
         "begin": first_s,
         "seed": seed,
         "default.departlane": "best",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from scenarios.clock import DAY_S
 from scenarios.geometry import Projection
-from scenarios.model import Scenario, Trip
+from scenarios.model import Scenario
 from sumo_net.corridors.cars import car_elements
 from sumo_net.corridors.connections import wire
 from sumo_net.corridors.junctions import lay_junctions
@@ -17,17 +17,14 @@ from sumo_net.corridors.signal_programs import schedule_signals
 from sumo_net.corridors.speed_signs import speed_signs
 from sumo_net.corridors.stops import place_stops_on_roads
 from sumo_net.service.periods import merged
-from sumo_net.service.span import service_span_s
 from sumo_net.service.stops import Streets
 from sumo_net.xmlio.writer import element, write_xml
 
 
 def lay_corridors(
     scenario: Scenario,
-    trips: Sequence[Trip],
     folder: Path,
     period_s: tuple[int, int],
-    traffic: str,
     seed: int,
 ) -> Streets:
     projection = Projection.around((stop.lon, stop.lat) for stop in scenario.stops.values())
@@ -43,20 +40,18 @@ def lay_corridors(
 
     by_the_hour = [text for plan in plans for text in plan.later_elements]
     by_the_hour += _lane_hours(roads.links, period_s[1])
-    additionals, routes = [], []
+    additionals = []
     if by_the_hour:
         additionals.append("hours.add.xml")
         write_xml(folder / "hours.add.xml", "additional", by_the_hour)
-    if scenario.car_volumes and traffic == "speeds":
-        additionals.append("speeds.add.xml")
-        signs = speed_signs(scenario, roads.links, volumes, ways, period_s, seed)
-        write_xml(folder / "speeds.add.xml", "additional", signs)
-    elif scenario.car_volumes:
-        routes.append("cars.rou.xml")
-        links = [*roads.links, *(link for junction in junctions for link in junction.cross_streets)]
-        cars = car_elements(links, volumes, *service_span_s(scenario, trips), seed)
-        write_xml(folder / "cars.rou.xml", "routes", cars)
-    return Streets("network.net.xml", ways, additionals, routes)
+    links = [*roads.links, *(link for junction in junctions for link in junction.cross_streets)]
+    return Streets(
+        "network.net.xml",
+        ways,
+        additionals,
+        cars=lambda span_s: car_elements(links, volumes, *span_s, seed),
+        speed_signs=lambda: speed_signs(scenario, roads.links, volumes, ways, period_s, seed),
+    )
 
 
 def _lane_hours(links: Sequence[Link], end_s: int) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Where buses halt: the busStops, and each pattern's edges from its first to its last."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from scenarios.model import Pattern, Scenario
@@ -77,5 +77,7 @@ class Streets:
 
     network: str
     ways: Ways
-    additionals: Sequence[str] = ()
-    routes: Sequence[str] = ()
+    additionals: Sequence[str]
+    # The traffic, as XML elements: the cars that set off in a span, or the speeds in their place.
+    cars: Callable[[tuple[int, int]], Iterable[str]]
+    speed_signs: Callable[[], Iterable[str]]

@@ -11,7 +11,6 @@ from sumo_net.service.stops import StopPlace, StopPlaces, Streets, Way, pattern_
 from sumo_net.streets.graph import RoadGraph
 from sumo_net.streets.map_match import STOP_REACH_M, match_pattern
 from sumo_net.streets.traffic import car_elements, speed_signs
-from sumo_net.xmlio.writer import write_xml
 
 # With less road than this after a stop, the bus halts on a lane that leads on.
 _LANE_CHANGE_M = 25.0
@@ -21,10 +20,9 @@ def lay_streets(
     scenario: Scenario,
     folder: Path,
     period_s: tuple[int, int],
-    traffic: str,
     seed: int,
 ) -> Streets:
-    """Write the network and its traffic into folder."""
+    """Write the network into folder."""
     assert scenario.network_file is not None
     _refuse_road_tables(scenario)
     graph, kerbs = RoadGraph(scenario.network_file), StopPlaces(scenario)
@@ -34,15 +32,13 @@ def lay_streets(
         for pattern in line.patterns
     }
     network = f"{INPUTS}/{Copier(folder).xml(scenario.network_file)}"
-    if not scenario.car_volumes:
-        return Streets(network, ways)
-    if traffic == "speeds":
-        signs = speed_signs(scenario, graph.network, ways, period_s, seed)
-        write_xml(folder / "speeds.add.xml", "additional", signs)
-        return Streets(network, ways, additionals=["speeds.add.xml"])
-    cars = car_elements(scenario, graph.network, ways, period_s, seed)
-    write_xml(folder / "cars.rou.xml", "routes", cars)
-    return Streets(network, ways, routes=["cars.rou.xml"])
+    return Streets(
+        network,
+        ways,
+        (),
+        cars=lambda span_s: car_elements(scenario, graph.network, ways, span_s, seed),
+        speed_signs=lambda: speed_signs(scenario, graph.network, ways, period_s, seed),
+    )
 
 
 def _refuse_road_tables(scenario: Scenario) -> None:
