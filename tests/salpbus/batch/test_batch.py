@@ -1,6 +1,8 @@
 """Batches, through the command line and real Dask processes on loopback."""
 
 import json
+import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -95,6 +97,30 @@ def test_a_killed_batch_resumes_and_extends_to_the_same_results(home, expected, 
     assert (home / "two/results.csv").read_text() == expected
     other = command("compare scenario --controllers none --seeds 1 --interval 100 --out two")
     assert "0 stored, 1 to do" in other.stderr
+
+
+def test_a_finished_batch_is_only_reported_again_and_rid_of_drafts(home, expected, command):
+    folder = shutil.copytree(home / "one", home / "again")
+    (folder / "results.csv").unlink()
+    (folder / ".batch.json.7.part").write_text("half")
+    (folder / "runs/.kept.part").mkdir()
+    done = command(f"{COMPARE} --seeds 2 --out again")
+    assert done.returncode == 0 and "6 stored, 0 to do" in done.stderr
+    assert (folder / "results.csv").read_text() == expected and not list(folder.rglob("*.part"))
+
+
+def test_a_damaged_run_is_to_do_and_a_stop_says_what_is_stored(
+    home, expected, command, monkeypatch
+):
+    def interrupt(*_):
+        signal.raise_signal(signal.SIGTERM)
+
+    folder = shutil.copytree(home / "one", home / "stopped")
+    min(folder.glob("runs/*.json")).write_text('{"format": 1, "metr')
+    monkeypatch.setattr("salpbus.cluster.client.connected", interrupt)
+    done = command(f"{COMPARE} --seeds 2 --out stopped")
+    assert done.returncode == 1 and "5 stored, 1 to do" in done.stderr
+    assert "5 runs are stored in stopped" in done.stderr
 
 
 def test_an_outside_scheduler_gives_the_same_results_though_a_worker_is_lost(
