@@ -3,6 +3,7 @@
 import math
 
 from bridge.cycle import MAX_OWED_S, Cycle
+from sumo_net.inventory import Phase
 
 # A green is held for a bus this near, and another phase is cut for a bus this near.
 HOLD_REACH_S = 15.0
@@ -17,15 +18,32 @@ class ActuatedGuard:
     cycle by itself.
     """
 
-    def __init__(self, cycle: Cycle, now_s: float, step_s: float) -> None:
+    def __init__(self, cycle: Cycle, step_s: float) -> None:
         self.cycle = cycle
         self._step_s = step_s
         self._phases = {phase.index: phase for phase in cycle.program.phases}
-        self._longest_cycle_s = sum(phase.max_s for phase in cycle.program.phases)
+        self._phase_index: int | None = None
         # SUMO does not know how long the first phase has run.
-        self._trusted_from_s = now_s + max(phase.max_s for phase in cycle.program.phases)
-        self._given_s = 0.0
+        self._is_trusted = False
+        self._phases_alone = 0
+        self.given_s = 0.0
         self.busy_until_s = -math.inf
+
+    @property
+    def must_watch(self) -> bool:
+        return self.given_s > 0 or not self._is_trusted
+
+    def watch(self, phase_index: int) -> None:
+        """Tell it the phase in every step in which it must watch."""
+        if self._phase_index is not None and phase_index != self._phase_index:
+            self._is_trusted = True
+            self._phases_alone += 1
+            if self._phases_alone > len(self._phases):
+                self.given_s = 0.0
+        self._phase_index = phase_index
+
+    def shortest_s(self, phase: Phase) -> float:
+        return max(phase.min_s, self.cycle.program.min_green_s, self._step_s)
 
     def remaining_s(
         self,
@@ -38,18 +56,13 @@ class ActuatedGuard:
     ) -> float | None:
         """What to set the phase's remaining time to, if anything. check_s is SUMO's next check."""
         phase = self._phases.get(phase_index)
-        if (
-            not phase
-            or not phase.is_green
-            or phase.min_s >= phase.max_s
-            or now_s < self._trusted_from_s
-        ):
+        if not (phase and phase.is_green and phase.min_s < phase.max_s and self._is_trusted):
             return None
-        if now_s > self.busy_until_s + self._longest_cycle_s:
-            self._given_s = 0.0
         away_s = max(arrival_s - now_s, 0.0)
         if phase.state[link] in "Gg":
-            remaining_s = taken_s = math.ceil((away_s + _MARGIN_S) / self._step_s) * self._step_s
+            # The phase ends when this time is up, so it must reach the least green too.
+            wanted_s = max(away_s + _MARGIN_S, self.shortest_s(phase) - spent_s)
+            remaining_s = taken_s = math.ceil(wanted_s / self._step_s) * self._step_s
             others_s = self.cycle.length_s - phase.duration_s
             longest_s = min(phase.max_s, self.cycle.program.max_red_s - others_s)
             may_end_now = check_s < now_s + self._step_s
@@ -58,11 +71,10 @@ class ActuatedGuard:
             )
         else:
             remaining_s, taken_s = 0.0, max(phase.duration_s - spent_s, check_s - now_s, 1.0)
-            is_useful = (
-                away_s <= CUT_REACH_S and max(phase.min_s, self._step_s) <= spent_s < phase.max_s
-            )
-        if not is_useful or self._given_s + taken_s > MAX_OWED_S:
+            is_useful = away_s <= CUT_REACH_S and self.shortest_s(phase) <= spent_s < phase.max_s
+        if not is_useful or self.given_s + taken_s > MAX_OWED_S:
             return None
-        self._given_s += taken_s
+        self.given_s += taken_s
+        self._phase_index, self._phases_alone = phase_index, 0
         self.busy_until_s = now_s + remaining_s
         return remaining_s

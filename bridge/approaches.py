@@ -34,6 +34,7 @@ class Approaches:
         _, stretch = next(bus.ahead(), (0, None))
         if not stretch or not stretch.crossing or stretch.crossing.signal_id != self.signal_id:
             return None
+        self.tracker.locate(bus)
         cruise_mps = max(bus.speed_mps, _USUAL_MPS)
         start_s = (cruise_mps - bus.speed_mps) ** 2 / (
             2 * bus.trip.type.acceleration_mps2 * cruise_mps
@@ -48,6 +49,7 @@ class Approaches:
             if self.signal_id not in bus.route.signal_ids:
                 continue
             halts_s = 0.0
+            self.tracker.locate(bus)
             for _, stretch in bus.ahead():
                 if stretch.crossing and stretch.crossing.signal_id == self.signal_id:
                     ready_s, away_m = self._ready_s(bus), stretch.end_m - bus.position_m

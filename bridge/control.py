@@ -1,5 +1,6 @@
 """Asks the controller every interval, and carries its plan out through the guards."""
 
+import math
 import time
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -38,9 +39,13 @@ class Control:
         self._tracker = tracker
         self._dwell = dwell
         self._outcome = outcome
-        self._next_decision_s = inventory.begin_s
+        # A scenario decides by the clock, so that a window does as the whole day would.
+        since_s = inventory.begin_s % options.interval_s if options.scope.is_named else 0.0
+        self._next_decision_s = inventory.begin_s + -since_s % options.interval_s
+        self._wake_s = -math.inf
+        self._called: set[str] = set()
         self._on_the_way: deque[tuple[float, Plan]] = deque()
-        self.speeds = SpeedGuard(sumo, inventory.bus_lanes, outcome.commands)
+        self.speeds = SpeedGuard(sumo, inventory, options.seed, outcome.commands)
         met = inventory.met_signal_ids()
         self.signals = {
             signal_id: SignalGuard(
@@ -48,7 +53,7 @@ class Control:
                 signal,
                 Approaches(signal_id, tracker, dwell),
                 inventory.step_s,
-                outcome.commands,
+                outcome,
             )
             for signal_id, signal in inventory.signals.items()
             if signal_id in met
@@ -66,9 +71,20 @@ class Control:
             self._on_the_way.append((now_s + self._options.latency_s, plan))
         while self._on_the_way and now_s >= self._on_the_way[0][0]:
             self._hand_out(self._on_the_way.popleft()[1])
-        self.speeds.step(now_s, self._tracker.running)
-        for signal in self.signals.values():
-            signal.step(now_s)
+        self.speeds.step(now_s, self._tracker)
+        for passage in self._tracker.passed:
+            if guard := self.signals.get(passage.signal_id):
+                guard.note_passage(passage)
+        near = self._tracker.next_signals
+        if now_s >= self._wake_s or not near.isdisjoint(self._called):
+            for signal_id, guard in self.signals.items():
+                if now_s >= guard.wake_s or (signal_id in near and signal_id in self._called):
+                    guard.step(now_s)
+            self._wake_s = min((guard.wake_s for guard in self.signals.values()), default=math.inf)
+
+    def close(self) -> None:
+        for guard in self.signals.values():
+            guard.close_ledger()
 
     def _decide(self, snapshot: Snapshot) -> Plan:
         # The controller gets a mapping of its own, so that it cannot change what we check against.
@@ -95,5 +111,6 @@ class Control:
             timings[timing.signal_id].setdefault(timing.cycle, timing.greens_s)
         for call in plan.calls:
             callers[call.signal_id].append(call.bus_id)
+        self._called, self._wake_s = set(callers), -math.inf
         for signal_id, signal in self.signals.items():
-            signal.accept(timings[signal_id], callers[signal_id])
+            signal.accept(timings[signal_id], callers.get(signal_id, ()))

@@ -25,18 +25,21 @@ class DwellRule:
         self._sumo = sumo
         self._step_s = inventory.step_s
         self._doors: dict[str, _Doors] = {}
+        self._set: set[str] = set()
         self._unset = {
             t.type.id for t in inventory.trips if t.type.dwell_per_passenger_s is not None
         }
         self._take_over_boarding()
 
-    def step(self, now_s: float, buses: Iterable[LiveBus]) -> None:
+    def step(self, now_s: float, halted: Iterable[LiveBus]) -> None:
         if self._unset:
             self._take_over_boarding()
-        for bus in buses:
+        for bus in halted:
             per_passenger_s = bus.trip.type.dwell_per_passenger_s
             if bus.halted_since_s is None or per_passenger_s is None:
                 continue
+            if bus.trip.type.id not in self._set:
+                self._unset.add(bus.trip.type.id)
             doors = self._doors.setdefault(bus.trip.id, _Doors())
             if doors.call != bus.call:
                 doors.call, doors.riders, doors.dwell_s = bus.call, doors.latest, 0.0
@@ -62,3 +65,4 @@ class DwellRule:
         for type_id in self._unset.intersection(self._sumo.vehicletype.getIDList()):
             self._sumo.vehicletype.setBoardingDuration(type_id, 0.0)
             self._unset.remove(type_id)
+            self._set.add(type_id)

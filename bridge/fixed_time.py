@@ -16,6 +16,8 @@ Reason = Literal["priority", "compensation"]
 CALL_REACH_S = 30.0
 CALL_MARGIN_S = 3.0
 _TINY_S = 1e-6
+# A bus may cross this long into the yellow.
+_CLEARING_S = 4.0
 
 
 class Approaches(Protocol):
@@ -34,6 +36,7 @@ class Order:
     natural_end_s: float
     change_s: float
     reason: Reason
+    green: int
 
 
 class FixedTimeGuard:
@@ -84,6 +87,36 @@ class FixedTimeGuard:
             self._is_stale, self._was_called = False, call is not None
         return self._due_order(now_s) if self._reason else None
 
+    def wake_s(self, now_s: float) -> float:
+        """Until then it has nothing to do, unless a request or a call comes."""
+        if self._was_called and not self._is_committed:
+            return now_s
+        wake_s = self.cycle_start_s + self.cycle.length_s + self._step_s
+        if self._reason and (order := self._next_order()):
+            wake_s = min(wake_s, order.natural_end_s + min(order.change_s, 0.0) - self._step_s)
+        return wake_s - 2 * _TINY_S
+
+    def has_served(self, link: int, time_s: float, has_stood: bool) -> bool:
+        """Whether a bus that crossed then went on green that a priority gave it."""
+        window = self.cycle.window(link)
+        if window is None or self.activity != "priority":
+            return False
+        since_s = time_s - self.cycle_start_s
+        opens_s = window.opens_s + (self.cycle.length_s if window.opens_s < 0 else 0.0)
+        early_s, late_s = -self._shifts_s[window.opens_after], self._shifts_s[window.closes_after]
+        # One that stood in the queue gains by an early green, whenever it gets to the line.
+        in_time_s = (
+            (self.cycle.length_s if window.opens_s < 0 else window.closes_s)
+            if has_stood
+            else opens_s
+        )
+        is_early = early_s > 0 and opens_s - early_s <= since_s <= in_time_s + _CLEARING_S
+        return is_early or (late_s > 0 and 0 < since_s - window.closes_s <= late_s + _CLEARING_S)
+
+    def cancel(self, order: Order) -> None:
+        """Take an order that could not be sent out of the debts."""
+        self.owed_s[order.green] = round(self.owed_s[order.green] + order.change_s, 6)
+
     def leeway(self, now_s: float) -> tuple[tuple[Leeway, ...], ...]:
         """The room in this cycle, the next and any later one, for a controller to plan with."""
         fixed = self._is_committed or self.must_repay
@@ -121,18 +154,23 @@ class FixedTimeGuard:
             self._shifts_s, self._reason = self._repayment(self.owed_s, room), "compensation"
 
     def _due_order(self, now_s: float) -> Order | None:
-        greens = self.cycle.greens
+        order = self._next_order()
+        if (
+            not order
+            or now_s + self._step_s < order.natural_end_s + min(order.change_s, 0) + _TINY_S
+        ):
+            return None
+        self._is_committed, self._next_green = True, order.green + 1
+        self.owed_s[order.green] = round(self.owed_s[order.green] - order.change_s, 6)
+        return order
+
+    def _next_order(self) -> Order | None:
+        greens, shifts_s = self.cycle.greens, self._shifts_s
         for green in range(self._next_green, len(greens)):
-            change_s = self._shifts_s[green + 1] - self._shifts_s[green]
+            change_s = shifts_s[green + 1] - shifts_s[green]
             if abs(change_s) > _TINY_S and self._reason:
-                natural_s = (
-                    self.cycle_start_s + self.cycle.green_ends_s[green] + self._shifts_s[green]
-                )
-                if now_s + self._step_s < natural_s + min(change_s, 0.0) + _TINY_S:
-                    return None
-                self._is_committed, self._next_green = True, green + 1
-                self.owed_s[green] = round(self.owed_s[green] - change_s, 6)
-                return Order(greens[green].index, natural_s, change_s, self._reason)
+                natural_s = self.cycle_start_s + self.cycle.green_ends_s[green] + shifts_s[green]
+                return Order(greens[green].index, natural_s, change_s, self._reason, green)
         return None
 
     def _room(self, now_s: float) -> list[Leeway]:

@@ -1,10 +1,11 @@
 """Steps SUMO from the first second to the last."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
 from bridge.control import Control
 from bridge.dwell import DwellRule
+from bridge.ending import Ending
 from bridge.gui import Gui, gui_arguments
 from bridge.process import Sumo, WindowClosedError, running_sumo
 from bridge.records import LoopOptions, Outcome
@@ -13,10 +14,7 @@ from bridge.tracker import Tracker
 from optimizer.plan import Controller
 from sumo_net.inventory import Inventory
 
-TRACK_EVERY_S = 5.0
 PROGRESS_EVERY_S = 60.0
-# A run whose last bus has not finished by this long after the last departure is jammed.
-GIVE_UP_AFTER_S = 12 * 3600.0
 
 Progress = Callable[[float, int], None]
 
@@ -34,19 +32,20 @@ class Loop:
         gui: Gui | None = None,
     ) -> None:
         self.outcome = outcome
-        self.tracker = Tracker(sumo, inventory)
+        self.tracker = Tracker(sumo, inventory, options.scope, outcome)
         self.now_s: float = sumo.simulation.getTime()
         self._sumo = sumo
         self._gui = gui
         self._dwell = DwellRule(sumo, inventory)
         self._running_speeds = RunningSpeeds(sumo, inventory)
-        self._ending = _Ending(sumo, inventory, options)
+        self._ending = Ending(sumo, inventory, options.scope, outcome)
         self._control = None
         if controller is not None:
             street = self.tracker, self._dwell
             self._control = Control(sumo, inventory, options, controller, *street, outcome)
-        self._next_track_s = self.now_s
-        self.is_over = self._ending.is_reached(self.now_s, 0, ())
+        # A saved state may bring buses that are on the road already.
+        self.tracker.update(self.now_s, sumo.vehicle.getIDList(), ())
+        self.is_over = self._ending.is_reached(self.now_s, ())
 
     def step(self) -> None:
         """Carry out what the plan asks for now, and let SUMO take one step."""
@@ -60,13 +59,15 @@ class Loop:
         self.outcome.end_s = self.now_s = now_s = sumo.simulation.getTime()
         arrived = sumo.simulation.getArrivedIDList()
         tracker.update(now_s, sumo.simulation.getDepartedIDList(), arrived)
-        self._dwell.step(now_s, tracker.running.values())
-        self._running_speeds.step(now_s, tracker.running.values())
-        if now_s >= self._next_track_s:
-            self._next_track_s = now_s + TRACK_EVERY_S
-            for bus_id, bus in tracker.running.items():
-                self.outcome.tracks.setdefault(bus_id, []).append((now_s, round(bus.position_m, 1)))
-        self.is_over = self._ending.is_reached(now_s, tracker.finished, arrived)
+        self._dwell.step(now_s, tracker.halted.values())
+        self._running_speeds.step(now_s, tracker)
+        self.is_over = self._ending.is_reached(now_s, arrived)
+
+    def close(self) -> None:
+        """Complete the outcome, while SUMO can still be asked."""
+        self.tracker.close()
+        if self._control:
+            self._control.close()
 
 
 @contextmanager
@@ -79,7 +80,9 @@ def open_loop(
         running_sumo(inventory.config, options, extra) as sumo,
         Gui(sumo, inventory) if options.gui else nullcontext() as gui,
     ):
-        yield Loop(sumo, inventory, controller, options, outcome, gui)
+        loop = Loop(sumo, inventory, controller, options, outcome, gui)
+        yield loop
+        loop.close()
 
 
 def simulate(
@@ -101,27 +104,3 @@ def simulate(
     except WindowClosedError:
         outcome.window_closed = True
     return outcome
-
-
-class _Ending:
-    """SUMO steps on for as long as it is asked to, so the end is ours to find."""
-
-    def __init__(self, sumo: Sumo, inventory: Inventory, options: LoopOptions) -> None:
-        self._sumo = sumo
-        self._inventory = inventory
-        self._options = options
-        self._give_up_s = inventory.trips[-1].depart_s + GIVE_UP_AFTER_S
-        self._counted: set[str] | None = None if options.cars_due_by_s else set()
-
-    def is_reached(self, now_s: float, finished: int, arrived: Sequence[str]) -> bool:
-        simulation, end_s = self._sumo.simulation, self._inventory.end_s
-        if end_s is not None and now_s >= end_s:
-            return True
-        if not self._options.until_last_bus:
-            return end_s is None and simulation.getMinExpectedNumber() == 0
-        if self._counted:
-            self._counted.difference_update(arrived)
-        elif self._counted is None and now_s >= (self._options.cars_due_by_s or 0.0):
-            self._counted = {*self._sumo.vehicle.getIDList(), *simulation.getPendingVehicles()}
-        is_done = finished == len(self._inventory.trips) and self._counted == set()
-        return is_done or now_s >= self._give_up_s

@@ -11,11 +11,11 @@ from typing import Any
 from bridge.records import LoopOptions
 from sumo_net import install
 from sumo_net.errors import SumoError
+from sumo_net.outputs import LOG
 
 # libsumo's module or a traci connection: they have the same calls, and no types.
 Sumo = Any
 
-LOG = "sumo.log"
 _CLOSING_S = 30.0
 _LOG_LINES_SHOWN = 5
 

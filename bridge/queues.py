@@ -1,20 +1,25 @@
 """The people at each stop, as a control centre could count or estimate them."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 
 from bridge.process import Sumo
 from bridge.timetable import QueueKey, Slot
-from bridge.tracker import LiveBus
+from bridge.tracker import LiveBus, Tracker
 from optimizer.snapshot import Queue
-from sumo_net.inventory import Inventory
+from sumo_net.inventory import BusStop, Inventory
+from sumo_net.outputs import edge_of
+
+# SUMO's stage of one who rides or waits to, and how far from a stop it lets such a one board.
+_RIDING = 3
+_BOARDING_REACH_M = 10.0
 
 
 def sense_queues(
     sumo: Sumo,
     inventory: Inventory,
     buses: Iterable[LiveBus],
-    last_bus_s: Mapping[QueueKey, float],
+    tracker: Tracker,
     now_s: float,
 ) -> dict[QueueKey, Queue]:
     """A count does not say who waits for which line, so it is shared by the numbers expected."""
@@ -22,14 +27,15 @@ def sense_queues(
     for bus in buses:
         for slot in bus.slots[bus.call :]:
             by_stop[slot.queue[1]].setdefault(slot.queue, slot)
-    queues = {}
+    queues, last_bus_s = {}, tracker.last_bus_s
+    counts = _counts(sumo, inventory, [tracker.fleet.stops[stop_id] for stop_id in by_stop])
     for stop_id, slots in by_stop.items():
         expected = {
             key: slot.arrivals_per_s(now_s) * max(now_s - last_bus_s.get(key, slot.opens_s), 0.0)
             for key, slot in slots.items()
         }
-        if inventory.has_persons and not inventory.stops[stop_id].is_roadside:
-            count, total = sumo.busstop.getPersonCount(stop_id), sum(expected.values())
+        if inventory.has_persons:
+            count, total = counts[stop_id], sum(expected.values())
             expected = {
                 key: count * (share / total if total else 1 / len(slots))
                 for key, share in expected.items()
@@ -37,6 +43,26 @@ def sense_queues(
         for key, slot in slots.items():
             queues[key] = Queue(*key, expected[key], slot.opens_s, last_bus_s.get(key))
     return queues
+
+
+def _counts(sumo: Sumo, inventory: Inventory, stops: Sequence[BusStop]) -> Counter[str]:
+    """A busStop counts only those whose plans name it, and no more than it has room for."""
+    if inventory.riders_register:
+        return Counter({stop.id: sumo.busstop.getPersonCount(stop.id) for stop in stops})
+    counts: Counter[str] = Counter()
+    by_edge: dict[str, list[BusStop]] = defaultdict(list)
+    for stop in stops if inventory.has_persons else ():
+        by_edge[edge_of(stop.lane_id)].append(stop)
+    person = sumo.person
+    for edge_id, on_edge in by_edge.items():
+        for person_id in sumo.edge.getLastStepPersonIDs(edge_id):
+            if person.getStage(person_id).type == _RIDING and not person.getVehicle(person_id):
+                at_m = person.getLanePosition(person_id)
+                away_m, stop_id = min(
+                    (max(s.start_m - at_m, at_m - s.end_m), s.id) for s in on_edge
+                )
+                counts[stop_id] += away_m <= _BOARDING_REACH_M
+    return counts
 
 
 def usual_load(bus: LiveBus, now_s: float, served: int) -> float:

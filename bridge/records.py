@@ -1,7 +1,10 @@
 """What goes into a simulation, and what it leaves beside SUMO's own outputs."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from sumo_net.inventory import BusStop, BusTrip, Mode
+from sumo_net.scope import Scope
 
 Backend = Literal["libsumo", "traci"]
 Lever = Literal["speed", "signals"]
@@ -18,9 +21,8 @@ def levers_named(name: Levers) -> frozenset[Lever]:
 class LoopOptions:
     """How to run. sumo_arguments follow `-c CONFIG`, and name the outputs.
 
-    With until_last_bus the run ends when the last bus has finished, and otherwise where plain
-    SUMO would end it. With cars_due_by_s it also lasts until every vehicle that was due by then
-    has arrived, so that paired runs count the same cars.
+    A run whose scope names its buses ends once all that it measures has arrived. Any other ends
+    where plain SUMO would end it.
     """
 
     seed: int
@@ -31,8 +33,7 @@ class LoopOptions:
     latency_s: float = 0.0
     backend: Backend = "libsumo"
     gui: bool = False
-    until_last_bus: bool = True
-    cars_due_by_s: float | None = None
+    scope: Scope = field(default_factory=Scope)
     sumo_arguments: tuple[str, ...] = ()
 
 
@@ -48,9 +49,40 @@ class Command:
     reason: str
 
 
+class Passage(NamedTuple):
+    """A bus over a stop line. It stood for standing_s on its way there, away from its stops."""
+
+    bus_id: str
+    signal_id: str
+    link: int
+    time_s: float
+    standing_s: float
+    load: int
+
+
+@dataclass
+class Priority:
+    """One changed cycle, or one hold or cut at an actuated signal."""
+
+    time_s: float
+    borrowed_s: float = 0.0
+    was_used: bool = False
+
+
+@dataclass
+class Ledger:
+    """What one signal gave. owed_s is None where its detectors do the repaying."""
+
+    priorities: list[Priority] = field(default_factory=list)
+    owed_s: float | None = None
+    # How often it was found out of step with its program, and the green that was lost by that.
+    slips: int = 0
+    written_off_s: float = 0.0
+
+
 @dataclass
 class Outcome:
-    """tracks holds (time_s, metres along its route) for each bus, every few seconds."""
+    """What the running SUMO told. trips are the buses as they left, or stood waiting at the end."""
 
     end_s: float = 0.0
     window_closed: bool = False
@@ -58,4 +90,15 @@ class Outcome:
     decisions_s: list[float] = field(default_factory=list)
     evaluations: list[int] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    # For each bus, (time_s, metres along its route) every few seconds, and at the run's end.
     tracks: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+    trips: dict[str, BusTrip] = field(default_factory=dict)
+    stops: dict[str, BusStop] = field(default_factory=dict)
+    modes: dict[str, Mode] = field(default_factory=dict)
+    other_lines: set[str] = field(default_factory=set)
+    passages: list[Passage] = field(default_factory=list)
+    ledgers: dict[str, Ledger] = field(default_factory=dict)
+    # The vehicles that SUMO had loaded and not yet let in, when the run ended.
+    undeparted: int = 0
+    # Why the run ended with vehicles still on the road, if it did so before its time.
+    stall: Literal["", "waiting", "jammed"] = ""

@@ -28,7 +28,8 @@ def take_snapshot(
     signals: Mapping[str, SignalGuard],
     now_s: float,
 ) -> Snapshot:
-    running = (bus for bus in tracker.running.values() if next(bus.ahead(), None))
+    located = map(tracker.locate, tracker.running.values())
+    running = (bus for bus in located if next(bus.ahead(), None))
     live = [as_reported(bus, options, now_s) for bus in running]
     live += [bus for bus in tracker.due(now_s, 2 * options.interval_s) if next(bus.ahead(), None)]
     view = _View(sumo, inventory, options, signals, now_s, live, tracker)
@@ -69,7 +70,7 @@ class _View:
         self._signals = signals
         self._now_s = now_s
         self._running = tracker.running
-        self._queues = sense_queues(sumo, inventory, buses, tracker.last_bus_s, now_s)
+        self._queues = sense_queues(sumo, inventory, buses, tracker, now_s)
         self._limit_mps = cache(lambda lane_id: float(sumo.lane.getMaxSpeed(lane_id)))
         self._stop_line = cache(self._sense_stop_line)
 

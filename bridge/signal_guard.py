@@ -1,25 +1,29 @@
 """Stands between a plan and one of SUMO's signals, whichever program that is running."""
 
+import math
+from collections import deque
 from collections.abc import Mapping, Sequence
 
-from bridge.actuated import ActuatedGuard
+from bridge.actuated import CUT_REACH_S, ActuatedGuard
 from bridge.approaches import Approaches
 from bridge.cycle import Cycle
 from bridge.fixed_time import FixedTimeGuard, Order, Reason
 from bridge.overflow import OverflowWatch
 from bridge.process import Sumo
-from bridge.records import Command
+from bridge.records import Command, Ledger, Outcome, Passage, Priority
 from sumo_net.inventory import Signal
 
 # A hold or a cut at an actuated signal is shown for this long.
 _SHOWN_S = 10.0
+# A WAUT may wait this long for a good moment to switch.
+_SWITCHING_S = 900.0
 
 
 class SignalGuard:
     """`cycle` is None while SUMO runs a program that the files do not describe."""
 
     def __init__(
-        self, sumo: Sumo, signal: Signal, buses: Approaches, step_s: float, log: list[Command]
+        self, sumo: Sumo, signal: Signal, buses: Approaches, step_s: float, outcome: Outcome
     ) -> None:
         self.signal = signal
         self.cycle: Cycle | None = None
@@ -29,7 +33,12 @@ class SignalGuard:
         self._lights = sumo.trafficlight
         self._buses = buses
         self._step_s = step_s
-        self._log = log
+        self._log = outcome.commands
+        self.ledger = outcome.ledgers[signal.id] = Ledger()
+        # It needs no step before this time, unless a bus that has called is near.
+        self.wake_s = -math.inf
+        self._switches_s = deque(signal.switch_times_s)
+        self._cycle_given: tuple[FixedTimeGuard, int] | None = None
         self._callers: Sequence[str] = ()
         self._program_id = ""
         # The debts of a program that is not running, by the states of its greens.
@@ -37,7 +46,7 @@ class SignalGuard:
         self._synchronise(sumo.simulation.getTime())
 
     def accept(self, greens_s: Mapping[int, Sequence[float]], callers: Sequence[str]) -> None:
-        self._callers = callers
+        self._callers, self.wake_s = callers, -math.inf
         if self.fixed:
             self.fixed.request(greens_s)
 
@@ -47,26 +56,63 @@ class SignalGuard:
         return self.fixed.activity if self.fixed else None
 
     def step(self, now_s: float) -> None:
-        if (
-            self.signal.switch_times_s
-            and self._lights.getProgram(self.signal.id) != self._program_id
-        ):
-            self._synchronise(now_s)
+        wake_s = self._follow_program(now_s)
         if self.overflow:
             self.overflow.step(now_s)
         self._buses.now_s = now_s
         is_next = self._callers and self.signal.id in self._buses.tracker.next_signals
         call = self._first_call(now_s) if is_next else None
+        if self.fixed and (order := self.fixed.step(now_s, self._buses, call)):
+            self._send_order(now_s, self.fixed, order)
+        elif self.actuated:
+            self._step_actuated(now_s, self.actuated, call)
+        if self.overflow or (self.actuated and self.actuated.must_watch):
+            wake_s = now_s
+        self.wake_s = min(wake_s, self.fixed.wake_s(now_s)) if self.fixed else wake_s
+
+    def note_passage(self, passage: Passage) -> None:
+        if not self.ledger.priorities:
+            return
         if self.fixed:
-            if order := self.fixed.step(now_s, self._buses, call):
-                self._send_order(now_s, order)
-        elif self.actuated and call:
-            signal_id, lights = self.signal.id, self._lights
-            state = lights.getPhase(signal_id), lights.getSpentDuration(signal_id)
-            check_s = lights.getNextSwitch(signal_id)
-            remaining_s = self.actuated.remaining_s(now_s, *state, check_s, *call)
-            if remaining_s is not None:
-                self._send(now_s, remaining_s, "priority")
+            is_served = self.fixed.has_served(passage.link, passage.time_s, passage.standing_s > 0)
+        else:
+            is_served = bool(
+                self.actuated and passage.time_s <= self.actuated.busy_until_s + CUT_REACH_S
+            )
+        self.ledger.priorities[-1].was_used |= is_served
+
+    def close_ledger(self) -> None:
+        self._shelve_debts()
+        if self._debts:
+            owed_s = sum(max(due_s, 0.0) for each, _ in self._debts.values() for due_s in each)
+            self.ledger.owed_s = owed_s + self.ledger.written_off_s
+
+    def _follow_program(self, now_s: float) -> float:
+        """Take up a program that a WAUT has switched to. Gives the time to look again."""
+        switches_s = self._switches_s
+        if switches_s and now_s >= switches_s[0]:
+            has_switched = self._lights.getProgram(self.signal.id) != self._program_id
+            if has_switched:
+                self._synchronise(now_s)
+            if has_switched or now_s > switches_s[0] + _SWITCHING_S:
+                switches_s.popleft()
+        return switches_s[0] if switches_s else math.inf
+
+    def _step_actuated(
+        self, now_s: float, guard: ActuatedGuard, call: tuple[int, float] | None
+    ) -> None:
+        signal_id, lights = self.signal.id, self._lights
+        guard.watch(phase := lights.getPhase(signal_id))
+        if not call:
+            return
+        given_s, was_busy = guard.given_s, now_s <= guard.busy_until_s + _SHOWN_S
+        times_s = lights.getSpentDuration(signal_id), lights.getNextSwitch(signal_id)
+        remaining_s = guard.remaining_s(now_s, phase, *times_s, *call)
+        if remaining_s is not None:
+            self._send(now_s, remaining_s, "priority")
+            if not was_busy:
+                self.ledger.priorities.append(Priority(now_s))
+            self.ledger.priorities[-1].borrowed_s += guard.given_s - given_s
 
     def _first_call(self, now_s: float) -> tuple[int, float] | None:
         running = self._buses.tracker.running
@@ -74,24 +120,44 @@ class SignalGuard:
         reach_s = self.cycle.length_s if self.cycle else 0.0
         return next((call for call in calls if call and call[1] < now_s + reach_s), None)
 
-    def _send_order(self, now_s: float, order: Order) -> None:
+    def _send_order(self, now_s: float, guard: FixedTimeGuard, order: Order) -> None:
         """SUMO would stretch a yellow as readily as a green, so ask it which one is showing."""
         switch_s = self._lights.getNextSwitch(self.signal.id)
         is_in_step = abs(switch_s - order.natural_end_s) < self._step_s
-        if is_in_step and self._lights.getPhase(self.signal.id) == order.phase_index:
-            self._send(now_s, max(round(switch_s - now_s + order.change_s, 3), 0.0), order.reason)
-        else:
-            self.fixed = None
-            self._debts.clear()
+        if not is_in_step or self._lights.getPhase(self.signal.id) != order.phase_index:
+            guard.cancel(order)
+            self.ledger.slips += 1
             self._synchronise(now_s)
+            return
+        self._send(now_s, max(round(switch_s - now_s + order.change_s, 3), 0.0), order.reason)
+        if order.reason == "priority":
+            if self._cycle_given != (guard, guard.number):
+                self._cycle_given = guard, guard.number
+                self.ledger.priorities.append(Priority(now_s))
+            # What a green gives up of an earlier gain is repaid, and not borrowed.
+            lent_s = min(-order.change_s, guard.owed_s[order.green])
+            self.ledger.priorities[-1].borrowed_s += max(lent_s, 0.0)
+
+    def _shelve_debts(self) -> None:
+        if self.fixed:
+            self._debts[_states(self.fixed.cycle)] = self.fixed.owed_s, self.fixed.must_repay
+
+    def _balanced(self, owed_s: Sequence[float]) -> list[float]:
+        """A cycle that was broken off leaves debts that do not add up to zero. None can pay."""
+        balanced_s, surplus_s = list(owed_s), sum(owed_s)
+        for green, due_s in enumerate(balanced_s):
+            if due_s * surplus_s > 0:
+                dropped_s = min(due_s, surplus_s, key=abs)
+                balanced_s[green], surplus_s = due_s - dropped_s, surplus_s - dropped_s
+                self.ledger.written_off_s += max(dropped_s, 0.0)
+        return balanced_s
 
     def _send(self, now_s: float, remaining_s: float, reason: Reason) -> None:
         self._lights.setPhaseDuration(self.signal.id, float(remaining_s))
         self._log.append(Command(now_s, "phase", self.signal.id, "", remaining_s, reason))
 
     def _synchronise(self, now_s: float) -> None:
-        if self.fixed:
-            self._debts[_states(self.fixed.cycle)] = self.fixed.owed_s, self.fixed.must_repay
+        self._shelve_debts()
         self._program_id = self._lights.getProgram(self.signal.id)
         program = self.signal.programs.get(self._program_id)
         self.cycle = self.fixed = self.actuated = None
@@ -101,7 +167,7 @@ class SignalGuard:
         if program.left_alone:
             return
         if program.kind == "actuated":
-            self.actuated = ActuatedGuard(self.cycle, now_s, self._step_s)
+            self.actuated = ActuatedGuard(self.cycle, self._step_s)
             return
         start_s = self._cycle_start_s(self.cycle)
         if start_s is not None:
@@ -109,7 +175,7 @@ class SignalGuard:
                 self.cycle, start_s, now_s, self._step_s, self.signal.switch_times_s
             )
             if debt := self._debts.get(_states(self.cycle)):
-                self.fixed.owed_s, self.fixed.must_repay = debt
+                self.fixed.owed_s, self.fixed.must_repay = self._balanced(debt[0]), debt[1]
 
     def _cycle_start_s(self, cycle: Cycle) -> float | None:
         """By SUMO's clock. Phases that only lead into the cycle put its start in the future."""

@@ -48,7 +48,8 @@ def sense_stop_line(
     if guard.fixed:
         return replace(ahead, window=cycle.window(link))
     if guard.actuated and can_call:
-        spare_s = sum(max(p.duration_s - p.min_s, 0.0) for p in cycle.greens if p not in serving)
+        others = (phase for phase in cycle.greens if phase not in serving)
+        spare_s = sum(max(p.duration_s - guard.actuated.shortest_s(p), 0.0) for p in others)
         kept = max(1 - spare_s / sum(reds_s), 0.0)
         return replace(ahead, called_wait_s=mean_wait_s * kept**2)
     return ahead

@@ -1,13 +1,15 @@
 """The first promise: a speed is in force only on a bus lane, and within that lane's range."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable
+from random import Random
 from typing import NamedTuple
 
 from bridge.process import Sumo
 from bridge.records import Command
-from bridge.tracker import LiveBus
+from bridge.tracker import LiveBus, Tracker
 from optimizer.plan import SpeedAdvice
-from sumo_net.inventory import BusLane
+from sumo_net.inventory import Inventory
 
 
 class Guidance(NamedTuple):
@@ -17,21 +19,27 @@ class Guidance(NamedTuple):
 
 
 class SpeedGuard:
-    def __init__(self, sumo: Sumo, lanes: Mapping[str, BusLane], log: list[Command]) -> None:
+    def __init__(self, sumo: Sumo, inventory: Inventory, seed: int, log: list[Command]) -> None:
         self._sumo = sumo
-        self._lanes = lanes
+        self._lanes = inventory.bus_lanes
+        self._step_s = inventory.step_s
+        self._seed = seed
         self._log = log
         self._advice_mps: dict[tuple[str, int | None], float] = {}
+        self._is_new = False
+        self._dawdlers: dict[str, Random] = {}
         self.in_force: dict[str, Guidance] = {}
 
     def accept(self, advice: Iterable[SpeedAdvice]) -> None:
         self._advice_mps = {(each.bus_id, each.section): each.speed_mps for each in advice}
+        self._is_new = True
 
-    def step(self, now_s: float, buses: Mapping[str, LiveBus]) -> None:
-        for bus_id in self.in_force.keys() - buses.keys():
-            del self.in_force[bus_id]
-        for bus_id, bus in buses.items():
-            lane, held = self._lanes.get(bus.lane_id), self.in_force.get(bus_id)
+    def step(self, now_s: float, tracker: Tracker) -> None:
+        buses = tracker.running
+        if self._is_new:
+            self.in_force = {key: each for key, each in self.in_force.items() if key in buses}
+        for bus in buses.values() if self._is_new else tracker.changed:
+            lane, held = self._lanes.get(bus.lane_id), self.in_force.get(bus.trip.id)
             is_on_lane = lane is not None and lane.is_reserved(now_s)
             wanted_mps = self._wanted_mps(bus)
             if lane is not None and is_on_lane and wanted_mps is not None:
@@ -40,9 +48,26 @@ class SpeedGuard:
                     self._guide(now_s, bus, speed_mps)
             elif held is not None:
                 self._release(now_s, bus, "advice ended" if is_on_lane else "left the bus lane")
+        self._is_new = False
+        for bus_id, draws in list(self._dawdlers.items()):
+            if bus_id not in buses:
+                del self._dawdlers[bus_id]
+            elif bus_id in self.in_force:
+                self._dawdle(buses[bus_id], draws)
+
+    def _dawdle(self, bus: LiveBus, draws: Random) -> None:
+        """A speed command replaces SUMO's dawdling, so it must carry the same, by Krauss's rule.
+
+        While the bus starts, brakes or follows, SUMO drives it, up to the advised speed.
+        """
+        kind, vehicle, bus_id = bus.trip.type, self._sumo.vehicle, bus.trip.id
+        top_mps = min(self.in_force[bus_id].speed_mps, kind.max_speed_mps)
+        most_lost_mps = kind.dawdling * min(top_mps, kind.acceleration_mps2) * self._step_s
+        is_cruising = vehicle.getSpeed(bus_id) >= top_mps - most_lost_mps
+        vehicle.setSpeed(bus_id, top_mps - most_lost_mps * draws.random() if is_cruising else -1.0)
 
     def _wanted_mps(self, bus: LiveBus) -> float | None:
-        if bus.is_lost or bus.stretch == len(bus.stretches):
+        if bus.stretch >= len(bus.stretches):
             return None
         everywhere_mps = self._advice_mps.get((bus.trip.id, None))
         return self._advice_mps.get((bus.trip.id, bus.stretch), everywhere_mps)
@@ -50,10 +75,13 @@ class SpeedGuard:
     def _guide(self, now_s: float, bus: LiveBus, speed_mps: float) -> None:
         bus_id, limit_mps = bus.trip.id, self._sumo.lane.getMaxSpeed(bus.lane_id)
         # SUMO caps a command at limit x factor. The factor may rise to the limit, and no further.
-        self._sumo.vehicle.setSpeedFactor(bus_id, max(bus.speed_factor, 1.0))
+        factor = speed_mps / limit_mps if bus.trip.type.dawdling else math.inf
+        self._sumo.vehicle.setSpeedFactor(bus_id, min(factor, max(bus.speed_factor, 1.0)))
         self._sumo.vehicle.setSpeed(bus_id, speed_mps)
         self.in_force[bus_id] = Guidance(bus.lane_id, speed_mps, limit_mps * bus.speed_factor)
         self._log.append(Command(now_s, "speed", bus_id, bus.lane_id, speed_mps, "guidance"))
+        if bus.trip.type.dawdling and bus_id not in self._dawdlers:
+            self._dawdlers[bus_id] = Random(f"dawdling {self._seed} {bus_id}")
 
     def _release(self, now_s: float, bus: LiveBus, reason: str) -> None:
         self._sumo.vehicle.setSpeed(bus.trip.id, -1.0)

@@ -2,9 +2,10 @@
 
 import itertools
 from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from sumo_net.inventory import BusTrip, Inventory
+from sumo_net.inventory import BusStop, BusTrip
 from sumo_net.params import Profile
 
 # For files that state no rates, and lines with a single trip.
@@ -38,33 +39,33 @@ class Slot:
         return sum(map(self.arrivals_per_h.at, times_s)) / _RATE_SAMPLES / 3600
 
 
-def slots(inventory: Inventory) -> dict[str, list[Slot]]:
+def slots(trips: Sequence[BusTrip], stops: Mapping[str, BusStop]) -> dict[str, list[Slot]]:
     """For each bus, one slot a call."""
-    keys = {trip.id: _queue_keys(trip) for trip in inventory.trips}
+    keys = {trip.id: _queue_keys(trip) for trip in trips}
     callers: dict[QueueKey, list[tuple[BusTrip, int]]] = defaultdict(list)
-    for trip in sorted(inventory.trips, key=lambda trip: trip.scheduled_depart_s):
+    for trip in sorted(trips, key=lambda trip: trip.scheduled_depart_s):
         for call, key in enumerate(keys[trip.id]):
             callers[key].append((trip, call))
-    has_rates = any(stop.arrivals_per_h for stop in inventory.stops.values())
+    has_rates = any(stop.arrivals_per_h for stop in stops.values())
     nobody_stated = _constant(0.0 if has_rates else USUAL_ARRIVALS_PER_H)
     by_call = {}
     for key, calls in callers.items():
-        stop, times_s = inventory.stops[key[1]], _times_s(calls)
+        stop, times_s = stops[key[1]], _times_s(calls)
         order = sorted(range(len(calls)), key=times_s.__getitem__)
         gaps_s = [times_s[b] - times_s[a] for a, b in itertools.pairwise(order)]
         gaps_s = [*gaps_s[:1], *gaps_s] or [USUAL_HEADWAY_S]
         opens_s = times_s[order[0]] - gaps_s[0]
         for index, gap_s in zip(order, gaps_s, strict=True):
             trip, call = calls[index]
-            is_last = call == len(trip.calls) - 1
-            arrivals = stop.arrivals_per_h.get(trip.sumo_line, nobody_stated)
-            share = stop.alighting_share.get(trip.sumo_line, _constant(USUAL_ALIGHTING_SHARE))
+            line, is_last = trip.calls[call].sumo_line, call == len(trip.calls) - 1
+            arrivals = stop.arrivals_per_h.get(line, nobody_stated)
+            share = stop.alighting_share.get(line, _constant(USUAL_ALIGHTING_SHARE))
             by_call[trip.id, call] = Slot(
                 key,
                 max(gap_s, _LEAST_HEADWAY_S),
                 opens_s,
                 # A route may go on beyond its last stop in the network, but riders of ours do not.
-                _constant(0.0) if is_last and has_rates else arrivals,
+                _constant(0.0) if is_last and (has_rates or not trip.has_stops) else arrivals,
                 _constant(1.0) if is_last else share,
                 0.0 if has_rates else USUAL_ENTERING_LOAD,
             )

@@ -1,158 +1,279 @@
-"""Where every bus is, step by step."""
+"""Where every bus is. A bus is looked at closely only when something has happened to it."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from typing import Any
 
-from traci import constants
-
+from bridge.fleet import Fleet, is_background
 from bridge.itinerary import Stretch, cut
 from bridge.process import Sumo
+from bridge.records import Outcome, Passage
 from bridge.timetable import QueueKey, Slot, slots
-from sumo_net.inputs.routes import NoRouteError
 from sumo_net.inventory import BusTrip, Inventory, Route
+from sumo_net.scope import Scope
 
-_WATCHED = (
-    constants.VAR_LANE_ID,
-    constants.VAR_LANEPOSITION,
-    constants.VAR_ROUTE_INDEX,
-    constants.VAR_ROUTE_ID,
-    constants.VAR_SPEED,
-    constants.VAR_STOPSTATE,
-)
-# A bus halts up to this far short of a stop's end, and has missed a stop this far behind it.
-_SHORT_M = 150.0
+TRACK_EVERY_S = 5.0
+# Standing this near a signal is charged to it.
+SIGNAL_REACH_M = 500.0
+# A bus has missed a stop that is this far behind it.
 _MISSED_M = 10.0
 # A bus that has not appeared by this long after its time is no longer expected.
 _OVERDUE_S = 1800.0
+_STANDING = "device.tripinfo.waitingTime"
 
 
-@dataclass
+@dataclass(slots=True)
 class LiveBus:
-    """`call` is the stop that it is at or heading for, and `stretch` the section that it is in."""
+    """`call` is the stop that it is at or heading for, and `stretch` the section that it is in.
+
+    Its position and speed are those of seen_s.
+    """
 
     trip: BusTrip
     slots: Sequence[Slot]
-    route: Route
     stretches: Sequence[Stretch]
     position_m: float = 0.0
     speed_mps: float = 0.0
-    speed_factor: float = 1.0
+    seen_s: float = -math.inf
     lane_id: str = ""
     route_id: str = ""
     call: int = 0
     stretch: int = 0
+    # The next signal on its route, and how long it had stood in all when it came near that.
+    crossing: int = 0
+    stood_s: float | None = None
     halted_since_s: float | None = None
-    # True once SUMO has sent it a way that we cannot follow; it is then left alone.
-    is_lost: bool = False
+
+    @property
+    def route(self) -> Route:
+        return self.trip.route
+
+    @property
+    def speed_factor(self) -> float:
+        return self.trip.type.speed_factor
 
     def ahead(self) -> Iterator[tuple[int, Stretch]]:
         """The numbered stretches that it has yet to finish."""
-        for index in range(self.stretch, 0 if self.is_lost else len(self.stretches)):
+        for index in range(self.stretch, len(self.stretches)):
             yield index, self.stretches[index]
 
 
 class Tracker:
-    def __init__(self, sumo: Sumo, inventory: Inventory) -> None:
+    """`changed` are the buses that this step brought to another lane, stop or section."""
+
+    def __init__(self, sumo: Sumo, inventory: Inventory, scope: Scope, outcome: Outcome) -> None:
+        self._scope = scope
         self._sumo = sumo
-        self._inventory = inventory
+        self._step_s = inventory.step_s
+        self._outcome = outcome
+        self.fleet = Fleet(sumo, inventory)
+        outcome.stops, outcome.other_lines = self.fleet.stops, self.fleet.other_lines
+        outcome.modes = self.fleet.modes
         self._cut = cache(cut)
         self._remembered_due = lru_cache(maxsize=2)(self._due)
-        by_bus = slots(inventory)
-        self._waiting = {
-            trip.id: self._before_departure(trip, by_bus[trip.id])
-            for trip in sorted(inventory.trips, key=lambda trip: trip.scheduled_depart_s)
-        }
+        self._timetable = {trip.id: trip for trip in inventory.trips}
+        self._slots = slots(inventory.trips, inventory.stops)
+        self._lines = {(t.sumo_line, t.route.stop_ids): t.line for t in inventory.trips}
+        self._have_stops = any(trip.has_stops for trip in inventory.trips)
+        self._waiting: dict[str, dict[str, LiveBus]] = defaultdict(dict)
+        for trip in sorted(inventory.trips, key=lambda trip: trip.scheduled_depart_s):
+            if math.isfinite(trip.depart_s):
+                self._waiting[trip.line][trip.id] = self._before_departure(trip)
+        lanes = inventory.bus_lanes.values()
+        self._lane_hours_s = sorted({s for lane in lanes for span in lane.hours_s for s in span})
+        self._next_track_s = self._next_hours_s = self.now_s = inventory.begin_s
         self.running: dict[str, LiveBus] = {}
+        self.halted: dict[str, LiveBus] = {}
+        self.changed: list[LiveBus] = []
+        self.passed: list[Passage] = []
         self.last_bus_s: dict[QueueKey, float] = {}
         self.finished = 0
         # The signals that some bus will reach before any stop or other signal.
         self.next_signals: set[str] = set()
 
     def update(self, now_s: float, departed: Sequence[str], arrived: Sequence[str]) -> None:
-        for bus_id in departed:
-            if bus := self._waiting.pop(bus_id, None):
-                self.running[bus_id] = bus
-                if bus_id not in arrived:
-                    bus.position_m = 0.0
-                    bus.speed_factor = self._sumo.vehicle.getSpeedFactor(bus_id)
-                    self._sumo.vehicle.subscribe(bus_id, _WATCHED)
-        for bus_id in arrived:
-            if self.running.pop(bus_id, None):
-                self.finished += 1
-        self.next_signals.clear()
+        self.now_s, self.passed, running = now_s, [], self.running
+        for vehicle_id in departed:
+            if vehicle_id not in arrived:
+                self._set_off(vehicle_id)
+        for vehicle_id in arrived:
+            if bus := running.pop(vehicle_id, None):
+                self.halted.pop(vehicle_id, None)
+                self.finished += self._scope.has_bus(vehicle_id, bus.trip.depart_s)
+        self.changed = self._changed() if running else []
+        if now_s >= self._next_track_s:
+            self._next_track_s = now_s + TRACK_EVERY_S
+            self.track()
+        if self.changed or arrived:
+            ahead = (
+                b.stretches[b.stretch] for b in running.values() if b.stretch < len(b.stretches)
+            )
+            self.next_signals = {each.crossing.signal_id for each in ahead if each.crossing}
+
+    def track(self) -> None:
+        """Note where each bus is."""
         for bus_id, bus in self.running.items():
-            if values := self._sumo.vehicle.getSubscriptionResults(bus_id):
-                self._locate(bus, values)
-                self._progress(bus, bool(values[constants.VAR_STOPSTATE] & 1), now_s)
-            if bus.stretch < len(bus.stretches) and (line := bus.stretches[bus.stretch].crossing):
-                self.next_signals.add(line.signal_id)
+            stretch = bus.stretch
+            self.locate(bus)
+            if bus.stretch != stretch:
+                self.changed.append(bus)
+            self._outcome.tracks[bus_id].append((self.now_s, round(bus.position_m, 1)))
+
+    def locate(self, bus: LiveBus) -> LiveBus:
+        """The bus, with its position and speed brought up to date."""
+        if bus.seen_s == self.now_s or bus.trip.id not in self.running:
+            return bus
+        vehicle, bus_id, bus.seen_s = self._sumo.vehicle, bus.trip.id, self.now_s
+        if (route_id := vehicle.getRouteID(bus_id)) != bus.route_id:
+            self._follow_route(bus, route_id)
+        # A bus that is parked or being teleported is on no lane.
+        if bus.lane_id and not bus.trip.is_lost:
+            leg = bus.trip.route.legs[vehicle.getRouteIndex(bus_id)]
+            along_m = vehicle.getLanePosition(bus_id)
+            if bus.lane_id[0] == ":":
+                along_m = leg.length_m + min(along_m + 0.01, leg.junction_m + 0.01)
+            bus.position_m = max(bus.position_m, leg.start_m + along_m)
+        bus.speed_mps = max(vehicle.getSpeed(bus_id), 0.0)
+        self._progress(bus)
+        return bus
 
     def due(self, now_s: float, within_s: float) -> Sequence[LiveBus]:
         """The buses that should leave within this time, and the next of each line after them."""
         return self._remembered_due(now_s, within_s)
 
-    def _due(self, now_s: float, within_s: float) -> list[LiveBus]:
-        buses = []
-        followers: dict[str, LiveBus] = {}
-        for bus in self._waiting.values():
-            if bus.trip.scheduled_depart_s > now_s + within_s:
-                followers.setdefault(bus.trip.line, bus)
-            elif bus.trip.scheduled_depart_s > now_s - _OVERDUE_S:
-                buses.append(bus)
-        return [*buses, *followers.values()]
+    def close(self) -> None:
+        """Complete the record, with the buses that were due and could not enter."""
+        self.track()
+        self.fleet.note_all_modes()
+        for vehicle_id in self._sumo.simulation.getPendingVehicles():
+            if trip := self._bus(vehicle_id):
+                self._outcome.trips[vehicle_id] = trip
+        vehicle, outcome = self._sumo.vehicle, self._outcome
+        outcome.undeparted = sum(vehicle.getDeparture(v) < 0 for v in vehicle.getLoadedIDList())
 
-    def _before_departure(self, trip: BusTrip, own_slots: Sequence[Slot]) -> LiveBus:
+    def _changed(self) -> list[LiveBus]:
+        simulation, running = self._sumo.simulation, self.running
+        lane_of, changed = self._sumo.vehicle.getLaneID, {}
+        for bus_id, bus in running.items():
+            if (lane_id := lane_of(bus_id)) != bus.lane_id:
+                bus.lane_id, changed[bus_id] = lane_id, bus
+        for bus_id in simulation.getStopEndingVehiclesIDList() if self.halted else ():
+            if bus_id in self.halted:
+                bus = self.halted.pop(bus_id)
+                bus.halted_since_s, bus.call, changed[bus_id] = None, bus.call + 1, bus
+        for bus_id in simulation.getStopStartingVehiclesIDList():
+            if bus_id in running:
+                changed[bus_id] = running[bus_id]
+                self._halt(running[bus_id])
+        if self.now_s >= self._next_hours_s:
+            later = self._lane_hours_s[bisect_right(self._lane_hours_s, self.now_s) :]
+            self._next_hours_s, changed = (later[0] if later else math.inf), dict(running)
+        return [self.locate(bus) for bus in changed.values()]
+
+    def _halt(self, bus: LiveBus) -> None:
+        vehicle, trip = self._sumo.vehicle, bus.trip
+        if not vehicle.isStopped(trip.id):
+            return
+        stop = self.fleet.stop_of(trip.id, 0, vehicle.getStops(trip.id, 1)[0])
+        if stop and stop.id in trip.route.stop_ids[bus.call :]:
+            bus.call = trip.route.stop_ids.index(stop.id, bus.call)
+            bus.halted_since_s = self.now_s - self._step_s
+            self.halted[trip.id] = bus
+            self.last_bus_s[bus.slots[bus.call].queue] = bus.halted_since_s
+
+    def _bus(self, vehicle_id: str) -> BusTrip | None:
+        trip = self.fleet.bus(vehicle_id, self.now_s)
+        return None if trip is None or (self._have_stops and is_background(trip)) else trip
+
+    def _set_off(self, vehicle_id: str) -> None:
+        if planned := self._timetable.get(vehicle_id):
+            self._waiting[planned.line].pop(vehicle_id, None)
+        if trip := self._bus(vehicle_id):
+            bus = self.running[vehicle_id] = LiveBus(trip, (), ())
+            bus.route_id = self._sumo.vehicle.getRouteID(vehicle_id)
+            self._outcome.tracks[vehicle_id] = []
+            self._adopt(bus, trip)
+            self._halt(bus)
+
+    def _adopt(self, bus: LiveBus, trip: BusTrip) -> None:
+        """Put the trip that SUMO tells of in the place of the one that was foreseen."""
+        self._outcome.trips[trip.id] = trip
+        planned = self._timetable.get(trip.id)
+        line = self._lines.get((trip.sumo_line, trip.route.stop_ids))
+        trip = replace(trip, line=line or (planned.line if planned else trip.sumo_line or trip.id))
+        self._timetable[trip.id] = trip
+        if planned is None or planned.route.stop_ids != trip.route.stop_ids:
+            same_line = [each for each in self._timetable.values() if each.line == trip.line]
+            self._slots[trip.id] = slots(same_line, self.fleet.stops)[trip.id]
+        bus.trip, bus.slots = trip, self._slots[trip.id]
+        bus.stretches = () if trip.is_lost else self._cut(trip.route)
+
+    def _follow_route(self, bus: LiveBus, route_id: str) -> None:
+        trip, bus.route_id = bus.trip, route_id
+        left = self.fleet.calls(trip.id, self._sumo.vehicle.getLine(trip.id))
+        calls = trip.calls
+        # Mostly the stops stay, and then keep their planned lengths though one is half served.
+        if [call.stop_id for call in left] != list(trip.route.stop_ids[bus.call :]):
+            calls = (*trip.calls[: bus.call], *left) or trip.calls
+            trip = replace(trip, section_speeds_mps=(), usual_section_speeds_mps=())
+            bus.halted_since_s = None
+            self.halted.pop(trip.id, None)
+        self._adopt(bus, self.fleet.rerouted(trip, calls))
+        bus.stretch, bus.position_m = 0, 0.0
+
+    def _due(self, now_s: float, within_s: float) -> list[LiveBus]:
+        buses, followers = [], []
+        for waiting in self._waiting.values():
+            for bus in waiting.values():
+                if bus.trip.scheduled_depart_s > now_s + within_s:
+                    followers.append(bus)
+                    break
+                if bus.trip.scheduled_depart_s > now_s - _OVERDUE_S:
+                    buses.append(bus)
+        return [*buses, *followers]
+
+    def _before_departure(self, trip: BusTrip) -> LiveBus:
         first_s = trip.calls[0].scheduled_s
         starts_at_stop = first_s is not None and first_s <= trip.scheduled_depart_s
         position_m = trip.route.stops_at_m[0] if starts_at_stop else 0.0
-        stretches = self._cut(trip.route)
-        return LiveBus(
-            trip, own_slots, trip.route, stretches, position_m, 0.0, trip.type.speed_factor
-        )
+        stretches = () if trip.is_lost else self._cut(trip.route)
+        return LiveBus(trip, self._slots[trip.id], stretches, position_m)
 
-    def _locate(self, bus: LiveBus, values: Mapping[int, Any]) -> None:
-        if values[constants.VAR_ROUTE_ID] != bus.route_id:
-            bus.route_id = values[constants.VAR_ROUTE_ID]
-            self._follow_route(bus)
-        bus.lane_id = values[constants.VAR_LANE_ID]
-        # A bus that is parked or being teleported is on no lane.
-        if bus.lane_id and not bus.is_lost:
-            leg = bus.route.legs[values[constants.VAR_ROUTE_INDEX]]
-            along_m = values[constants.VAR_LANEPOSITION]
-            if bus.lane_id.startswith(":"):
-                along_m = leg.length_m + min(along_m + 0.01, leg.junction_m + 0.01)
-            bus.position_m = max(bus.position_m, leg.start_m + along_m)
-        bus.speed_mps = max(values[constants.VAR_SPEED], 0.0)
-
-    def _follow_route(self, bus: LiveBus) -> None:
-        edge_ids = tuple(self._sumo.vehicle.getRoute(bus.trip.id))
-        if edge_ids != tuple(leg.edge_id for leg in bus.route.legs):
-            try:
-                bus.route = self._inventory.trace(edge_ids, bus.route.stop_ids)
-            except NoRouteError:
-                bus.is_lost = True
-            bus.stretches, bus.stretch, bus.position_m = self._cut(bus.route), 0, 0.0
-
-    def _progress(self, bus: LiveBus, is_stopped: bool, now_s: float) -> None:
-        stops_at_m = bus.route.stops_at_m
-        if bus.halted_since_s is not None and not is_stopped:
-            bus.halted_since_s = None
-            bus.call += 1
+    def _progress(self, bus: LiveBus) -> None:
+        stops_at_m, position_m = bus.trip.route.stops_at_m, bus.position_m
         if bus.halted_since_s is None:
-            while bus.call < len(stops_at_m) and bus.position_m > stops_at_m[bus.call] + _MISSED_M:
+            while bus.call < len(stops_at_m) and position_m > stops_at_m[bus.call] + _MISSED_M:
                 bus.call += 1
-            is_near = (
-                bus.call < len(stops_at_m) and bus.position_m > stops_at_m[bus.call] - _SHORT_M
-            )
-            if is_stopped and is_near:
-                bus.halted_since_s = now_s - self._inventory.step_s
-                self.last_bus_s[bus.slots[bus.call].queue] = bus.halted_since_s
         served = bus.call + (bus.halted_since_s is not None)
         while bus.stretch < len(bus.stretches):
             stretch = bus.stretches[bus.stretch]
-            is_crossed = stretch.crossing is not None and bus.position_m > stretch.end_m
+            is_crossed = stretch.crossing is not None and position_m > stretch.end_m
             if stretch.call >= served and not is_crossed:
                 break
             bus.stretch += 1
+        self._pass_signals(bus)
+
+    def _pass_signals(self, bus: LiveBus) -> None:
+        crossings, vehicle, bus_id = bus.trip.route.crossings, self._sumo.vehicle, bus.trip.id
+        while bus.crossing < len(crossings):
+            crossing = crossings[bus.crossing]
+            away_m = crossing.at_m - bus.position_m
+            if away_m > SIGNAL_REACH_M or (away_m >= 0 and bus.stood_s is not None):
+                return
+            stood_s = float(vehicle.getParameter(bus_id, _STANDING))
+            if away_m >= 0:
+                bus.stood_s = stood_s
+                return
+            # One that entered the network beyond the signal was never near it.
+            if bus.stood_s is not None:
+                where = bus_id, crossing.signal_id, crossing.link_index
+                load = vehicle.getPersonNumber(bus_id)
+                self.passed.append(Passage(*where, self.now_s, stood_s - bus.stood_s, load))
+                self._outcome.passages.append(self.passed[-1])
+            bus.crossing += 1
+            is_near = bus.crossing < len(crossings) and bus.stood_s is not None
+            is_near = is_near and crossings[bus.crossing].at_m - bus.position_m <= SIGNAL_REACH_M
+            bus.stood_s = stood_s if is_near else None

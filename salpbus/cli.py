@@ -33,20 +33,35 @@ CONTROLLERS_HELP = f"{', '.join(CONTROLLER_NAMES)}, or module:Class for your own
 Scenario = Annotated[str, Argument(metavar="SCENARIO", help=SCENARIO_HELP)]
 Objective = Annotated[
     options.Objective,
-    Option(help="What a search minimises: waiting, riding and car delay, or waiting alone."),
+    Option(
+        case_sensitive=False,
+        help="What a search minimises: waiting, riding and car delay, or waiting alone.",
+    ),
 ]
-Levers = Annotated[options.Levers, Option(help="What the controller may move.")]
+Levers = Annotated[
+    options.Levers, Option(case_sensitive=False, help="What the controller may move.")
+]
 Seed = Annotated[int, Option(metavar="N", help="Fixes the passengers, cars and disturbances.")]
 Begin = Annotated[
-    str | None, Option(metavar="HH:MM", help="The earliest departure; for a .sumocfg, its begin.")
+    str | None,
+    Option(
+        metavar="HH:MM",
+        help="The earliest departure measured; for a .sumocfg, its begin (or seconds).",
+    ),
 ]
 End = Annotated[
-    str | None, Option(metavar="HH:MM", help="The latest departure; for a .sumocfg, its end.")
+    str | None,
+    Option(
+        metavar="HH:MM", help="The latest departure measured; for a .sumocfg, its end (or seconds)."
+    ),
 ]
 Demand = Annotated[float, Option(metavar="RHO", help="A factor on the passenger arrivals.")]
 Traffic = Annotated[
     options.Traffic,
-    Option(help="Simulate every car, or give mixed lanes varying speeds, which is far faster."),
+    Option(
+        case_sensitive=False,
+        help="Simulate every car, or give mixed lanes varying speeds, which is far faster.",
+    ),
 ]
 Interval = Annotated[float, Option(metavar="S", help="Seconds between decisions.")]
 Evaluations = Annotated[int, Option(metavar="N", help="Candidates tried for each decision.")]
@@ -57,7 +72,9 @@ PositionNoise = Annotated[
     float, Option(metavar="M", help="The standard deviation of reported bus positions, in metres.")
 ]
 Latency = Annotated[float, Option(metavar="S", help="Seconds from a snapshot until its plan acts.")]
-Backend = Annotated[options.Backend, Option(help="How SUMO is driven.")]
+Backend = Annotated[options.Backend, Option(case_sensitive=False, help="How SUMO is driven.")]
+WarmUp = Annotated[float, Option(metavar="S", help="Seconds of a .sumocfg that are not measured.")]
+Emissions = Annotated[bool, Option("--emissions", help="Measure CO2 too, by SUMO's model.")]
 Gui = Annotated[bool, Option("--gui", help="Watch the run in sumo-gui.")]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Where to write; by default a folder under runs/.")
@@ -128,6 +145,8 @@ def run(
     compliance: Compliance = 1.0,
     position_noise: PositionNoise = 0.0,
     latency: Latency = 0.0,
+    warm_up: WarmUp = 0.0,
+    emissions: Emissions = False,
     backend: Backend = "libsumo",
     gui: Gui = False,
     out: Out = None,
@@ -148,6 +167,8 @@ def run(
         compliance=compliance,
         position_noise=position_noise,
         latency=latency,
+        warm_up=warm_up,
+        emissions=emissions,
         backend=backend,
         gui=gui,
         out=out,
@@ -182,6 +203,8 @@ def compare(
     compliance: Compliance = 1.0,
     position_noise: PositionNoise = 0.0,
     latency: Latency = 0.0,
+    warm_up: WarmUp = 0.0,
+    emissions: Emissions = False,
     backend: Backend = "libsumo",
     out: Out = None,
 ) -> None:
@@ -205,6 +228,8 @@ def compare(
         compliance=compliance,
         position_noise=position_noise,
         latency=latency,
+        warm_up=warm_up,
+        emissions=emissions,
         backend=backend,
         out=out,
         progress=True,

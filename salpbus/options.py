@@ -2,13 +2,16 @@
 
 import math
 import re
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from bridge.records import Backend as Backend
 from bridge.records import Levers as Levers
+from bridge.records import LoopOptions, levers_named
 from optimizer.catalog import CONTROLLER_NAMES
-from scenarios.clock import format_clock, parse_clock
+from optimizer.plan import Controller
+from scenarios.clock import LATEST_S, format_clock, parse_clock
 from scenarios.errors import InputError
 
 Objective = Literal["passenger", "waiting"]
@@ -25,6 +28,7 @@ INTERVAL_S = 150.0
 EVALUATIONS = 20_000
 CAR_MINUTES = 60
 MAX_SEED = 2**31 - 1
+_SECONDS = re.compile(r"\s*\d+(\.\d*)? ?s?\s*")
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,15 @@ class RunOptions:
     compliance: float = 1.0
     position_noise_m: float = 0.0
     latency_s: float = 0.0
+    warm_up_s: float = 0.0
+    emissions: bool = False
+    # Makes a controller that was given as a class or an object. `controller` is then its label.
+    own: Callable[[], Controller] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        for name in ("objective", "levers", "traffic", "backend"):
+            object.__setattr__(self, name, str(getattr(self, name)).strip().lower())
+        object.__setattr__(self, "controller", controller_name(self.controller))
         if ":" not in self.controller:
             _check_choice("controller", self.controller, (*CONTROLLER_NAMES, "module:Class"))
         _check_choice("objective", self.objective, get_args(Objective))
@@ -60,6 +71,7 @@ class RunOptions:
         check_range("evaluations", self.evaluations, 100, 10_000_000)
         check_range("compliance", self.compliance, 0, 1)
         check_range("position-noise", self.position_noise_m, 0, 1000)
+        check_range("warm-up", self.warm_up_s, 0, LATEST_S)
         check_range("latency", self.latency_s, 0, 3600)
         if self.begin_s is not None and self.end_s is not None and self.end_s < self.begin_s:
             raise InputError(
@@ -67,26 +79,49 @@ class RunOptions:
                 f"{format_clock(self.begin_s)}. Write times after midnight as 24:30, 25:00."
             )
 
+    def for_loop(self) -> LoopOptions:
+        return LoopOptions(
+            seed=self.seed,
+            interval_s=self.interval_s,
+            levers=levers_named(self.levers),
+            compliance=self.compliance,
+            position_noise_m=self.position_noise_m,
+            latency_s=self.latency_s,
+            backend="traci" if self.gui else self.backend,
+            gui=self.gui,
+        )
+
     def as_settings(self) -> dict[str, Any]:
         """The options under their names on the command line."""
-        settings = {re.sub("_[sm]$", "", name): value for name, value in asdict(self).items()}
+        settings = {re.sub("_[sm]$", "", name): value for name, value in vars(self).items()}
+        del settings["own"]
         for name in ("begin", "end"):
             if settings[name] is not None:
                 settings[name] = format_clock(settings[name])
-        numbers = ("demand", "interval", "compliance", "position_noise", "latency")
+        numbers = ("demand", "interval", "compliance", "position_noise", "latency", "warm_up")
         return settings | {name: float(settings[name]) for name in numbers}
 
 
-def seconds(option: str, time: Clock) -> float | None:
-    """A time given as "6:30", or as seconds after midnight."""
+def controller_name(name: str) -> str:
+    """Ours are known in any letter case."""
+    return name.strip() if ":" in name else name.strip().lower()
+
+
+def seconds(option: str, time: Clock, *, is_sumos: bool = False) -> float | None:
+    """A time given as "6:30", or as seconds after midnight.
+
+    Text such as "900" is seconds only for a .sumocfg. For a scenario it may well mean 09:00.
+    """
     if time is None:
         return None
     try:
-        time_s = parse_clock(time) if isinstance(time, str) else time
+        is_clock = isinstance(time, str) and not (is_sumos and _SECONDS.fullmatch(time))
+        time_s = parse_clock(str(time)) if is_clock else float(str(time).rstrip("s "))
     except ValueError:
         time_s = math.nan
     if not 0 <= time_s < math.inf:
-        raise InputError(f"--{option} must be a time of day such as 06:30, not {time!r}.")
+        also = ", or seconds" if is_sumos else ""
+        raise InputError(f"--{option} must be a time of day such as 06:30{also}, not {time!r}.")
     return float(time_s)
 
 

@@ -2,9 +2,10 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ class Passenger:
     arrival_s: float
     # Of the trip that the timetable offers them.
     pattern_id: str
+    trip_id: str
 
 
 class _Boarding(NamedTuple):
@@ -68,33 +70,66 @@ def demand_in_service(scenario: Scenario, trips: Sequence[Trip], factor: float) 
 
 
 def draw_passengers(
-    scenario: Scenario, trips: Sequence[Trip], factor: float, seed: int
+    scenario: Scenario,
+    trips: Sequence[Trip],
+    factor: float,
+    seed: int,
+    running: Sequence[Trip] | None = None,
 ) -> list[Passenger]:
-    """In order of arrival. Each rides to a stop of the next trip that the timetable offers."""
-    rows = [row for row in demand_in_service(scenario, trips, factor) if row.arrivals_per_h]
+    """In order of arrival. Each rides to a stop of the next of `trips` that is due.
+
+    With `running`, only those who come for one of these. They are the same people as without.
+    """
+    boardings = _boardings(trips)
+    spans_s = _spans_s(boardings, {trip.id for trip in (trips if running is None else running)})
+    rows = [
+        row
+        for row in demand_in_service(scenario, trips, factor)
+        for from_s, to_s in [spans_s.get((row.line_id, row.stop_id), (0.0, -1.0))]
+        if row.arrivals_per_h and row.start_s <= to_s + 1 and row.end_s >= from_s
+    ]
     means = [row.arrivals_per_h * (row.end_s - row.start_s) / 3600 for row in rows]
     if sum(means) > MAX_PASSENGERS:
         raise InputError(
             f"demand.csv and --demand make {sum(means):,.0f} passengers; "
             f"the limit is {MAX_PASSENGERS:,}"
         )
-    boardings = _boardings(trips)
     shares: dict[Key, list[Demand]] = defaultdict(list)
     for row in scenario.demand:
         shares[row.line_id, row.stop_id].append(row)
+    numbers = {key: number for number, key in enumerate(shares)}
+    exits = _Exits(shares)
     drawn = []
     for row, mean in zip(rows, means, strict=True):
-        random = generator(seed, "passengers", row.line_id, row.stop_id, f"{row.start_s:.0f}")
-        calls = boardings[row.line_id, row.stop_id]
-        for arrival_s in random.uniform(row.start_s, row.end_s, random.poisson(mean)).tolist():
-            index = bisect_left(calls, arrival_s, key=lambda call: call.time_s)
-            boarding = calls[min(index, len(calls) - 1)]
-            ride = row.line_id, row.stop_id, _destination(boarding, shares, random)
-            drawn.append((arrival_s, *ride, boarding.trip.pattern.id))
-    return [
-        Passenger(f"p{number}", line_id, from_id, to_id, arrival_s, pattern_id)
-        for number, (arrival_s, line_id, from_id, to_id, pattern_id) in enumerate(sorted(drawn))
-    ]
+        key = row.line_id, row.stop_id
+        random = generator(seed, "passengers", *key, f"{row.start_s:.0f}")
+        calls, (from_s, to_s) = boardings[key], spans_s[key]
+        arrivals_s = np.floor(random.uniform(row.start_s, row.end_s, random.poisson(mean)))
+        indices = np.searchsorted([call.time_s for call in calls], arrivals_s).clip(
+            0, len(calls) - 1
+        )
+        lucks = random.random(len(indices)).tolist()
+        for number, (arrival_s, index) in enumerate(
+            zip(arrivals_s.tolist(), indices.tolist(), strict=True)
+        ):
+            if from_s < arrival_s <= to_s:
+                stop_ids, gone = exits.after(calls[index])
+                name, trip = f"p{numbers[key]}.{row.start_s:.0f}.{number}", calls[index].trip
+                to_id = stop_ids[bisect_left(gone, lucks[number])]
+                drawn.append(Passenger(name, *key, to_id, arrival_s, trip.pattern.id, trip.id))
+    return sorted(drawn, key=lambda passenger: passenger.arrival_s)
+
+
+def _spans_s(
+    boardings: Mapping[Key, Sequence[_Boarding]], trip_ids: Container[str]
+) -> dict[Key, tuple[float, float]]:
+    """At each stop, from when the trip before these is due until the last of them is."""
+    spans_s = {}
+    for key, calls in boardings.items():
+        if own := [index for index, call in enumerate(calls) if call.trip.id in trip_ids]:
+            from_s = calls[own[0] - 1].time_s if own[0] else -1.0
+            spans_s[key] = from_s, calls[own[-1]].time_s
+    return spans_s
 
 
 def _boardings(trips: Sequence[Trip]) -> dict[Key, list[_Boarding]]:
@@ -117,17 +152,30 @@ def _window_s(scenario: Scenario, calls: Sequence[_Boarding]) -> tuple[float, fl
     return max(round(times_s[0] - lead_s), 0), round(times_s[-1] - max(last_gap_s, early_s))
 
 
-def _destination(
-    boarding: _Boarding, shares: Mapping[Key, Sequence[Demand]], random: np.random.Generator
-) -> str:
-    pattern = boarding.trip.pattern
-    for call in boarding.trip.destinations(boarding.call):
-        destination = pattern.stop_ids[call]
-        rows, time_s = shares.get((pattern.line_id, destination)), boarding.trip.arrivals_s[call]
-        share = USUAL_ALIGHTING_SHARE
-        if rows:
-            nearest = min(rows, key=lambda row: max(row.start_s - time_s, time_s + 1 - row.end_s))
-            share = nearest.alighting_share
-        if random.random() < share:
-            break
-    return destination
+class _Exits:
+    """Where people get off, by the alighting shares at the times of the trip that they take."""
+
+    def __init__(self, demand: Mapping[Key, Sequence[Demand]]) -> None:
+        self._demand = demand
+        self._shares: dict[str, list[float]] = {}
+        self._known: dict[tuple[str, int], tuple[list[str], list[float]]] = {}
+
+    def after(self, boarding: _Boarding) -> tuple[list[str], list[float]]:
+        """The stops that are open to one who boards, and the chance of being off by each."""
+        trip, key = boarding.trip, (boarding.trip.id, boarding.call)
+        if trip.id not in self._shares:
+            self._shares[trip.id] = [self._share(trip, at) for at in range(len(trip.arrivals_s))]
+        if key not in self._known:
+            calls, shares = list(trip.destinations(boarding.call)), self._shares[trip.id]
+            staying = accumulate((1 - shares[call] for call in calls[:-1]), mul)
+            stop_ids = [trip.pattern.stop_ids[call] for call in calls]
+            self._known[key] = stop_ids, [*(1 - share for share in staying), 1.0]
+        return self._known[key]
+
+    def _share(self, trip: Trip, call: int) -> float:
+        rows = self._demand.get((trip.pattern.line_id, trip.pattern.stop_ids[call]))
+        if not rows:
+            return USUAL_ALIGHTING_SHARE
+        time_s = trip.arrivals_s[call]
+        nearest = min(rows, key=lambda row: max(row.start_s - time_s, time_s + 1 - row.end_s))
+        return nearest.alighting_share

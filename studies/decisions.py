@@ -13,17 +13,15 @@ from statistics import median
 import numpy as np
 
 from bridge.loop import simulate
-from bridge.records import LoopOptions
 from optimizer.catalog import make_controller
 from optimizer.encoding import NEUTRAL, encode
 from optimizer.objective import OBJECTIVES
 from optimizer.plan import Plan
 from optimizer.snapshot import Snapshot, StopAhead
-from salpbus.metrics.headways import served_calls
+from salpbus.metrics.calls import served_calls
 from salpbus.options import RunOptions
 from salpbus.simulation.sources import open_source
-from sumo_net.inputs.reader import read_inventory
-from sumo_net.outputs import read_visits, request_outputs
+from sumo_net.outputs import read_visits
 
 HORIZONS_S = (150.0, 600.0)
 
@@ -43,14 +41,12 @@ def record(scenario: str, options: RunOptions) -> tuple[list[Snapshot], Arrivals
     """The snapshots of an uncontrolled run, and when each bus then came to each stop."""
     with tempfile.TemporaryDirectory() as name:
         folder, recorder = Path(name), _Recorder()
-        inventory = read_inventory(open_source(scenario).write_sumo_files(folder, options))
-        simulate(
-            inventory, recorder, LoopOptions(options.seed, sumo_arguments=request_outputs(folder))
-        )
+        inventory, loop = open_source(scenario).prepare(folder, options)
+        simulate(inventory, recorder, loop)
         visits = read_visits(folder, {trip.id for trip in inventory.trips})
     arrivals_s = {}
     for trip in inventory.trips:
-        for call in served_calls(trip, visits.get(trip.id, ())):
+        for call in served_calls(trip, visits.get(trip.id, ()), inventory.stops):
             lap = trip.route.stop_ids[: call.index].count(call.call.stop_id)
             arrivals_s[trip.id, call.call.stop_id, lap] = call.visit.arrived_s
     return recorder.snapshots, arrivals_s
@@ -72,7 +68,10 @@ def prediction_errors_s(
     for snapshot in snapshots:
         for key, predicted_s in _predictions(snapshot):
             for horizon_s, found in errors_s.items():
-                if abs(predicted_s - snapshot.time_s - horizon_s) <= 0.2 * horizon_s:
+                if (
+                    key in arrivals_s
+                    and abs(predicted_s - snapshot.time_s - horizon_s) <= 0.2 * horizon_s
+                ):
                     found.append(predicted_s - arrivals_s[key])
     return errors_s
 

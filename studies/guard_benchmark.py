@@ -8,11 +8,9 @@ from unittest.mock import patch
 
 from bridge.fixed_time import Approaches, FixedTimeGuard
 from bridge.loop import simulate
-from bridge.records import LoopOptions
 from salpbus.options import RunOptions
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.sources import open_source
-from sumo_net.inputs.reader import read_inventory
 
 
 @dataclass
@@ -53,6 +51,6 @@ def count_cuts(scenario: str, options: RunOptions) -> Cuts:
         tempfile.TemporaryDirectory() as name,
         patch("bridge.signal_guard.FixedTimeGuard", CountingGuard),
     ):
-        inventory = read_inventory(open_source(scenario).write_sumo_files(Path(name), options))
-        simulate(inventory, load_controller(options), LoopOptions(options.seed))
+        inventory, loop = open_source(scenario).prepare(Path(name), options)
+        simulate(inventory, load_controller(options), loop)
     return cuts

@@ -1,17 +1,21 @@
 """From a scenario to the files that SUMO runs."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
-from scenarios.demand import demand_in_service, draw_passengers
-from scenarios.errors import InputError
-from scenarios.model import Scenario
+from scenarios.demand import Passenger, demand_in_service, draw_passengers
+from scenarios.model import Scenario, Trip
 from sumo_net.corridors.layout import lay_corridors
+from sumo_net.scope import Scope
 from sumo_net.service.buses import bus_elements
 from sumo_net.service.passengers import person_elements, stop_elements
-from sumo_net.service.span import service_span_s
+from sumo_net.service.span import Window, open_window, service_span_s
 from sumo_net.streets.layout import lay_streets
-from sumo_net.xmlio.writer import element, write_xml
+from sumo_net.xmlio.writer import element, sumo_id, write_xml
+
+BUSES = "buses.rou.xml"
+CARS = "cars.rou.xml"
 
 
 def build_scenario(
@@ -24,37 +28,51 @@ def build_scenario(
     demand: float = 1.0,
     traffic: str = "cars",
 ) -> Path:
-    """Write the SUMO files for the departures from begin_s to end_s; return their run.sumocfg.
+    """Write the SUMO files for the departures from begin_s to end_s alone; give run.sumocfg."""
+    trips = scenario.trips_between(begin_s, end_s)
+    return build_window(scenario, folder, trips, trips, seed=seed, demand=demand, traffic=traffic)[
+        0
+    ]
+
+
+def build_window(
+    scenario: Scenario,
+    folder: Path,
+    measured: Sequence[Trip],
+    day: Sequence[Trip],
+    *,
+    seed: int,
+    demand: float,
+    traffic: str,
+) -> tuple[Path, Scope]:
+    """Write the SUMO files for some of a day's trips; give run.sumocfg, and who counts.
 
     The same arguments give the same bytes, and all that is random in a run is drawn here.
     """
-    if traffic not in ("cars", "speeds"):
-        raise InputError(f"traffic must be cars or speeds, not {traffic!r}")
-    trips = scenario.trips_between(begin_s, end_s)
-    passengers = draw_passengers(scenario, trips, demand, seed)
-    first_s, last_s = service_span_s(scenario, trips)
+    window = open_window(scenario, measured, day)
+    passengers = draw_passengers(scenario, day, demand, seed, window.trips)
+    first_s, last_s = service_span_s(scenario, window.trips)
     first_s = min([first_s, *(math.floor(passenger.arrival_s) for passenger in passengers[:1])])
     folder.mkdir(parents=True, exist_ok=True)
-    period_s = first_s, last_s
     lay = lay_corridors if scenario.network_file is None else lay_streets
-    streets = lay(scenario, folder, period_s, seed)
+    streets = lay(scenario, folder, (first_s, max(last_s, window.traffic_s[1])), seed)
     additionals, routes = list(streets.additionals), []
     if scenario.car_volumes and traffic == "speeds":
         additionals.append("speeds.add.xml")
         write_xml(folder / "speeds.add.xml", "additional", streets.speed_signs())
     elif scenario.car_volumes:
-        routes.append("cars.rou.xml")
-        write_xml(folder / "cars.rou.xml", "routes", streets.cars(service_span_s(scenario, trips)))
+        routes.append(CARS)
+        write_xml(folder / CARS, "routes", streets.cars(window.traffic_s))
 
-    stops = stop_elements(scenario, streets.ways, demand_in_service(scenario, trips, demand))
+    stops = stop_elements(scenario, streets.ways, demand_in_service(scenario, day, demand))
     write_xml(folder / "stops.add.xml", "additional", stops)
-    buses = bus_elements(scenario, trips, streets.ways, passengers, seed)
-    write_xml(folder / "buses.rou.xml", "routes", buses)
+    buses = bus_elements(scenario, window.trips, streets.ways, passengers, seed)
+    write_xml(folder / BUSES, "routes", buses)
     write_xml(folder / "passengers.rou.xml", "routes", person_elements(passengers, streets.ways))
     options = {
         "net-file": streets.network,
         "additional-files": ",".join(["stops.add.xml", *additionals]),
-        "route-files": ",".join(["buses.rou.xml", "passengers.rou.xml", *routes]),
+        "route-files": ",".join([BUSES, "passengers.rou.xml", *routes]),
         "begin": first_s,
         "seed": seed,
         "default.departlane": "best",
@@ -62,4 +80,15 @@ def build_scenario(
     }
     config = folder / "run.sumocfg"
     write_xml(config, "configuration", (element(k, {"value": v}) for k, v in options.items()))
-    return config
+    return config, _scope(scenario, window, passengers)
+
+
+def _scope(scenario: Scenario, window: Window, passengers: Sequence[Passenger]) -> Scope:
+    trip_ids = {trip.id for trip in window.measured}
+    return Scope(
+        bus_ids=frozenset(map(sumo_id, trip_ids)),
+        person_ids=frozenset(sumo_id(each.id) for each in passengers if each.trip_id in trip_ids),
+        cars_due_s=window.cars_due_s,
+        priorities_s=window.priorities_s,
+        route_ids={sumo_id(line.id): line.route_id for line in scenario.lines},
+    )

@@ -1,13 +1,17 @@
 """What a SUMO configuration holds: its buses, stops, bus lanes and signals."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Literal, NamedTuple, Protocol
 
 from sumo_net.params import Profile
 
 Point = tuple[float, float]
+# What a vehicle that is no bus counts as. A car is any motor vehicle but public transport.
+Mode = Literal["car", "bicycle", "rail", "other"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class BusStop:
     gtfs_id: str
     name: str
     lane_id: str
+    start_m: float
     end_m: float
     point: Point
     arrivals_per_h: Mapping[str, Profile]
@@ -43,7 +48,7 @@ class BusStop:
 
 @dataclass(frozen=True)
 class Phase:
-    """min_s and max_s are minDur and maxDur, and equal duration_s where those are not given."""
+    """min_s and max_s are minDur and maxDur. What the program leaves open is duration_s."""
 
     index: int
     state: str
@@ -52,11 +57,14 @@ class Phase:
     max_s: float
     cars_per_h: Profile | None = None
     lane_cars_per_h: Profile | None = None
+    # A pedestrian clearance, or a green whose stated minimum is its whole length.
+    is_protected: bool = False
 
     @property
     def is_green(self) -> bool:
-        """Whether some link has green and none has yellow: only such a phase may change."""
-        return bool(set(self.state) & set("Gg")) and not set(self.state) & set("yYu")
+        """Whether it gives green, with no yellow, and is not protected. No other may change."""
+        letters = set(self.state)
+        return bool(letters & set("Gg")) and not letters & set("yYu") and not self.is_protected
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,7 @@ class Signal:
     programs: Mapping[str, SignalProgram]
     first_program_id: str
     switch_times_s: tuple[float, ...] = ()
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -96,6 +105,8 @@ class BusType:
     boarding_s: float
     dwell_per_passenger_s: float | None
     dwell_fixed_s: float
+    # SUMO's sigma: how much the driver dawdles, from 0 to 1.
+    dawdling: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -109,6 +120,12 @@ class Call:
     duration_s: float
     until_s: float | None
     scheduled_s: float | None
+    # The `line` that the bus shows here, which a stop may change.
+    sumo_line: str = ""
+
+    @property
+    def scheduled_departure_s(self) -> float | None:
+        return self.scheduled_s if self.until_s is None else self.until_s
 
 
 @dataclass(frozen=True)
@@ -148,6 +165,25 @@ class Route:
     def signal_ids(self) -> frozenset[str]:
         return frozenset(crossing.signal_id for crossing in self.crossings)
 
+    @cached_property
+    def visits(self) -> tuple[int, ...]:
+        """For each stop, which of the route's visits to it this is, from 0.
+
+        A loop that comes back to a stop another way makes a new visit. A further lap does not.
+        """
+        ids, numbers = self.stop_ids, []
+        known: dict[tuple[str, str, str], int] = {}
+        counts: Counter[str] = Counter()
+        for before, stop_id, after in zip(("", *ids), ids, (*ids[1:], ""), strict=False):
+            ways = [
+                way for way in ((before, stop_id, ""), ("", stop_id, after)) if way[0] or way[2]
+            ]
+            number = next((known[way] for way in ways if way in known), counts[stop_id])
+            counts[stop_id] = max(counts[stop_id], number + 1)
+            known.update(dict.fromkeys(ways, number))
+            numbers.append(number)
+        return tuple(numbers)
+
 
 @dataclass(frozen=True)
 class BusTrip:
@@ -168,25 +204,64 @@ class BusTrip:
     route: Route
     section_speeds_mps: tuple[float, ...] = ()
     usual_section_speeds_mps: tuple[float, ...] = ()
+    # Without stops, its one call is the end of its route, where it does not halt.
+    has_stops: bool = True
+    # Whether its stops could not be placed on its route. It is then measured, but not controlled.
+    is_lost: bool = False
+
+
+class Turn(NamedTuple):
+    """From one edge into the next: the time across the junction, and any signal there."""
+
+    crossing_s: float
+    signal_id: str | None
+
+
+class Roads(Protocol):
+    """The network, as far as the bridge and the metrics ask of it."""
+
+    def trace(self, edge_ids: Sequence[str], stops: Sequence[BusStop], vehicle_class: str) -> Route:
+        """The route over these edges. Raises NoRouteError if the stops are not along them."""
+
+    def roadside_stop(self, place_id: str, end_m: float, vehicle_class: str) -> BusStop | None:
+        """A halt on a lane or an edge, with no busStop. None inside a junction."""
+
+    def edge(self, edge_id: str) -> tuple[float, float]:
+        """Its length in metres and its highest speed limit."""
+
+    def turn(self, from_id: str, to_id: str) -> Turn: ...
+
+    def headings(self, edge_id: str) -> tuple[complex, complex]:
+        """The unit directions in which an edge begins and ends."""
+
+
+class NoRouteError(ValueError):
+    """The edges and stops make no way that a bus can drive."""
 
 
 @dataclass(frozen=True)
 class Inventory:
-    """Trips are in order of departure. notes say what was left alone, and why."""
+    """The files give the streets. SUMO itself gives the rest, from `trips` on.
+
+    Trips are in order of departure. notes say what was left alone, and why.
+    """
 
     config: Path
     begin_s: float
     end_s: float | None
     step_s: float
-    trips: tuple[BusTrip, ...]
     stops: Mapping[str, BusStop]
     bus_lanes: Mapping[str, BusLane]
     signals: Mapping[str, Signal]
-    has_persons: bool
-    has_cars: bool
+    roads: Roads
     notes: tuple[str, ...]
-    # The route over given edges and stops, for a bus that SUMO routes its own way.
-    trace: Callable[[Sequence[str], Sequence[str]], Route]
+    trips: tuple[BusTrip, ...] = ()
+    has_persons: bool = False
+    has_cars: bool = False
+    # Whether all who wait are registered at a busStop, as the people whom salpbus draws are.
+    riders_register: bool = False
+    # How many vehicles `scale` drops as they are loaded.
+    scaled_away: int = 0
 
     def longest_trips(self) -> dict[str, BusTrip]:
         """For each line, a trip with the most calls."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
+from optimizer.plan import Controller
 from salpbus.api.results import BatchResult, batch_result
 from salpbus.batch.plan import Case
 from salpbus.options import (
@@ -19,15 +20,19 @@ from salpbus.options import (
     Objective,
     RunOptions,
     Traffic,
+    controller_name,
     seconds,
 )
+from salpbus.simulation.controllers import label_of
 from salpbus.simulation.sources import Source, open_source
+
+Chosen = str | Controller | type[Controller]
 
 
 def compare(
     scenarios: str | Path | Iterable[str | Path],
     *,
-    controllers: str | Iterable[str],
+    controllers: Chosen | Iterable[Chosen],
     seeds: int = SEEDS,
     first_seed: int = SEED,
     demand: float | Iterable[float] = 1.0,
@@ -47,6 +52,8 @@ def compare(
     backend: Backend = "libsumo",
     out: str | Path | None = None,
     progress: bool = False,
+    warm_up: float = 0.0,
+    emissions: bool = False,
 ) -> BatchResult:
     """Run scenarios × controllers × demands × seeds, and write a batch folder with its report.
 
@@ -58,7 +65,8 @@ def compare(
     scenarios
         Built-in names, scenario folders or .sumocfg files.
     controllers
-        Names, or "module:Class" for your own. Include "none" to learn what control gains.
+        Names, or your own as a class, an object or "module:Class". Each run gets a copy of an
+        object. Include "none" to learn what control gains.
     seeds, first_seed
         How many seeds, counting up from the first. Every controller meets the same ones.
     demand
@@ -71,7 +79,7 @@ def compare(
         Whether to keep each run's whole folder, with SUMO's outputs.
     objective, levers, begin, end, traffic, interval, evaluations, backend
         As for `run`.
-    compliance, position_noise, latency
+    compliance, position_noise, latency, warm_up, emissions
         As for `run`.
     out
         The batch folder; by default one under runs/ that the same call finds again.
@@ -87,11 +95,13 @@ def compare(
     """
     from salpbus.batch.driver import Request, run_batch
 
+    sources = open_sources([scenarios] if isinstance(scenarios, str | Path) else scenarios)
+    is_sumos = all(source.scenario is None for source in sources)
     options = RunOptions(
         objective=objective,
         levers=levers,
-        begin_s=seconds("begin", begin),
-        end_s=seconds("end", end),
+        begin_s=seconds("begin", begin, is_sumos=is_sumos),
+        end_s=seconds("end", end, is_sumos=is_sumos),
         traffic=traffic,
         interval_s=interval,
         evaluations=evaluations,
@@ -99,21 +109,38 @@ def compare(
         position_noise_m=position_noise,
         latency_s=latency,
         backend=backend,
+        warm_up_s=warm_up,
+        emissions=emissions,
     )
-    sources = open_sources([scenarios] if isinstance(scenarios, str | Path) else scenarios)
-    names = controllers.split(",") if isinstance(controllers, str) else controllers
+    chosen = _by_name(controllers)
     factors = [demand] if isinstance(demand, Real | float | int) else demand
     demands = sorted({float(factor) for factor in factors})
     request = Request(
         sources=sources,
         cases=[Case(source.name, factor) for source in sources for factor in demands],
-        controllers=list(dict.fromkeys(name.strip() for name in names)),
+        controllers=list(chosen),
         first_seed=first_seed,
         seeds=seeds,
         options=options,
+        own={name: each for name, each in chosen.items() if not isinstance(each, str)},
     )
     done = run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=keep, progress=progress)
     return batch_result(*done)
+
+
+def _by_name(controllers: Chosen | Iterable[Chosen]) -> dict[str, Chosen]:
+    """Several objects of one class are numbered."""
+    if isinstance(controllers, str):
+        controllers = controllers.split(",")
+    named: dict[str, Chosen] = {}
+    for each in controllers if isinstance(controllers, Iterable) else [controllers]:
+        name = label = controller_name(each) if isinstance(each, str) else label_of(each)
+        count = 1
+        while not isinstance(each, str) and named.get(name, each) is not each:
+            count += 1
+            name = f"{label}#{count}"
+        named[name] = each
+    return named
 
 
 def open_sources(scenarios: Iterable[str | Path]) -> list[Source]:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from salpbus.metrics.catalog import METRICS
 from scenarios.cells import Row
+from scenarios.errors import InputError
 from scenarios.tables import TableFile, read_table
 
 if TYPE_CHECKING:
@@ -16,16 +16,20 @@ if TYPE_CHECKING:
 
 Table = list[dict[str, Any]]
 
-# Any other column is text, even where it looks like a number, as a stop's id may.
-_NUMBERS = {
-    *METRICS,
-    *("trip_stop_sequence", "dwell", "boarding_1", "alighting_1", "departure_load"),
-    *("time", "value", "demand", "seed", "seeds", "mean", "low", "high", "difference"),
-    *("share", "p", "corrected_p", "sequence", "deviation"),
+# These are text even where they look like numbers, as a stop's id may. Any other is a number.
+_TEXT = {
+    *("scenario", "controller", "against", "metric", "verdict", "period", "line", "stop", "name"),
+    *("stop_id", "signal_id", "vehicle_id", "trip_id_performed", "service_date"),
+    *("schedule_arrival_time", "actual_arrival_time", "actual_departure_time"),
+    *("kind", "target", "lane", "reason"),
 }
 
 
 def read_rows(folder: Path, name: str) -> Table:
+    if not (folder / f"{name}.csv").exists():
+        raise InputError(
+            f"{folder} has no {name}.csv. An earlier release wrote none; run it again."
+        )
     rows = read_table(TableFile.at(folder / f"{name}.csv"), ())
     return [{column: _value(row, column) for column in row.columns} for row in rows]
 
@@ -53,7 +57,7 @@ def paragraphs(texts: Iterable[str]) -> str:
 
 def _value(row: Row, column: str) -> str | float | None:
     text = row.text(column, "")
-    if not text or column not in _NUMBERS:
+    if not text or column in _TEXT:
         return text or None
     return int(text) if text.lstrip("-").isdigit() else float(text)
 

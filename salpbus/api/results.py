@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from salpbus.batch.analysis import Analysis
 
 
+PlaceTable = Literal["by_line", "by_stop", "by_signal"]
+
+
 @dataclass(frozen=True)
 class _Reported:
     folder: Path
@@ -41,7 +44,7 @@ class RunResult(_Reported):
     network: dict[str, float] = field(repr=False)
     timing: dict[str, float | None] = field(repr=False)
 
-    def table(self, name: Literal["stop_visits", "commands"]) -> Table:
+    def table(self, name: Literal["stop_visits", "commands"] | PlaceTable) -> Table:
         """The rows of one of the folder's CSV files."""
         return notebook.read_rows(self.folder, name)
 
@@ -81,7 +84,9 @@ class BatchResult(_Reported):
     failures: list[str]
     rows: Table = field(repr=False)
 
-    def table(self, name: Literal["results", "means", "comparisons", "stop_deviations"]) -> Table:
+    def table(
+        self, name: Literal["results", "means", "comparisons", "stop_deviations"] | PlaceTable
+    ) -> Table:
         """The rows of one of the folder's CSV files."""
         return notebook.read_rows(self.folder, name)
 

@@ -1,7 +1,9 @@
 """The calls behind `salpbus run` and `salpbus build`."""
 
+from functools import partial
 from pathlib import Path
 
+from optimizer.plan import Controller
 from salpbus.api.results import RunResult, read_run
 from salpbus.options import (
     DEFAULT_CONTROLLER,
@@ -17,6 +19,7 @@ from salpbus.options import (
     seconds,
 )
 from salpbus.progress import display
+from salpbus.simulation.controllers import instance_of, label_of
 from salpbus.simulation.sources import open_source
 from salpbus.storage.folders import named_or_new, staged
 
@@ -24,7 +27,7 @@ from salpbus.storage.folders import named_or_new, staged
 def run(
     scenario: str | Path,
     *,
-    controller: str = DEFAULT_CONTROLLER,
+    controller: str | Controller | type[Controller] = DEFAULT_CONTROLLER,
     objective: Objective = "passenger",
     levers: Levers = "both",
     seed: int = SEED,
@@ -41,6 +44,8 @@ def run(
     gui: bool = False,
     out: str | Path | None = None,
     progress: bool = False,
+    warm_up: float = 0.0,
+    emissions: bool = False,
 ) -> RunResult:
     """Simulate one scenario under one controller, and write a run folder with its report.
 
@@ -49,7 +54,7 @@ def run(
     scenario
         A built-in name, a scenario folder or a .sumocfg.
     controller
-        "none", a built-in controller, or "module:Class" for your own.
+        "none", a built-in controller, or your own: a class, an object or "module:Class".
     objective
         What a search minimises: waiting, riding and car delay, or the paper's waiting alone.
     levers
@@ -57,8 +62,8 @@ def run(
     seed
         One seed gives the same passengers, cars and disturbances under every controller.
     begin, end
-        "06:30", or seconds after midnight. They bound a scenario's departures, and are SUMO's
-        own begin and end for a .sumocfg.
+        "06:30", or seconds after midnight. In a scenario they choose the departures that are
+        measured, within a running day. For a .sumocfg they are SUMO's own begin and end.
     demand
         A factor on the passenger arrival rates.
     traffic
@@ -77,6 +82,10 @@ def run(
         The run folder; by default a new one under runs/.
     progress
         Whether to show progress on standard error.
+    warm_up
+        Seconds from the begin of a .sumocfg that are not measured.
+    emissions
+        Whether to measure CO2, by SUMO's model.
 
     Raises
     ------
@@ -85,13 +94,16 @@ def run(
     SumoError
         If SUMO cannot start, or fails.
     """
+    source = open_source(scenario)
+    is_sumos = source.scenario is None
     options = RunOptions(
-        controller=controller,
+        controller=controller if isinstance(controller, str) else label_of(controller),
+        own=None if isinstance(controller, str) else partial(instance_of, controller),
         objective=objective,
         levers=levers,
         seed=seed,
-        begin_s=seconds("begin", begin),
-        end_s=seconds("end", end),
+        begin_s=seconds("begin", begin, is_sumos=is_sumos),
+        end_s=seconds("end", end, is_sumos=is_sumos),
         demand=demand,
         traffic=traffic,
         interval_s=interval,
@@ -101,17 +113,18 @@ def run(
         latency_s=latency,
         backend=backend,
         gui=gui,
+        warm_up_s=warm_up,
+        emissions=emissions,
     )
-    source = open_source(scenario)
     source.check(options)
     from salpbus.simulation.run_folder import fill_run_folder
 
     with (
-        named_or_new(out, source.name, controller) as folder,
+        named_or_new(out, source.name, options.controller) as folder,
         staged(folder, "run", [source.path]) as work,
         display(shown=progress) as bars,
     ):
-        fill_run_folder(source, options, work, bars.add(f"{source.name} {controller}"))
+        fill_run_folder(source, options, work, bars.add(f"{source.name} {options.controller}"))
     return read_run(folder)
 
 
@@ -127,16 +140,17 @@ def build(
 ) -> Path:
     """Write a scenario's SUMO files, and return the run.sumocfg that plain `sumo -c` runs.
 
-    The parameters are those of `run`.
+    The parameters are those of `run`, but only the trips from begin to end are written.
     """
+    source = open_source(scenario)
+    is_sumos = source.scenario is None
     options = RunOptions(
         seed=seed,
-        begin_s=seconds("begin", begin),
-        end_s=seconds("end", end),
+        begin_s=seconds("begin", begin, is_sumos=is_sumos),
+        end_s=seconds("end", end, is_sumos=is_sumos),
         demand=demand,
         traffic=traffic,
     )
-    source = open_source(scenario)
     source.check(options)
     with staged(Path(out), "build", [source.path]) as work:
         config = source.write_sumo_files(work, options)

@@ -1,5 +1,6 @@
 """A batch's stored runs, gathered into means and comparisons."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from salpbus.batch.places import Places, Row
 from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.statistics import Comparison, Estimate, compare_pair, holm, seeds_needed
 from salpbus.batch.store import Store
@@ -14,6 +16,8 @@ from salpbus.metrics.catalog import METRICS
 from salpbus.options import BASELINE, DEFAULT_CONTROLLER, PAPER_CONTROLLER
 
 COSTS = tuple(key for key, metric in METRICS.items() if metric.is_cost)
+# Warnings that begin alike for so many letters, numbers aside, are of one kind.
+_KIND_LENGTH = 48
 
 
 class Curve(NamedTuple):
@@ -36,6 +40,9 @@ class Analysis:
     stop_names: dict[Curve, list[str]] = field(default_factory=dict)
     # For each curve and controller, the mean over the seeds at each stop.
     deviations: dict[Curve, dict[str, list[float | None]]] = field(default_factory=dict)
+
+    # by_line, by_stop and by_signal, with each figure's change from no control.
+    places: dict[str, list[Row]] = field(default_factory=dict)
 
     @property
     def controlled(self) -> list[str]:
@@ -66,7 +73,8 @@ def analyse(store: Store) -> Analysis:
     analysis = Analysis(store.batch)
     values: dict[tuple[Case, str, str], dict[int, float]] = defaultdict(dict)
     curves: dict[Curve, dict[str, list[Sequence[float | None]]]] = defaultdict(dict)
-    warned: list[str] = []
+    warned: list[tuple[Run, str]] = []
+    places = Places()
     for run in _in_table_order(store.batch):
         record = store.record(run)
         if record is None:
@@ -74,7 +82,8 @@ def analyse(store: Store) -> Analysis:
                 analysis.failures.append(f"{run}: {failure.error}")
             continue
         analysis.rows.append(run._asdict() | record["metrics"])
-        warned += [f"{run}: {warning}" for warning in record["warnings"][:1]]
+        warned += [(run, warning) for warning in record["warnings"]]
+        places.add(run, record)
         for metric in COSTS:
             if (value := record["metrics"].get(metric)) is not None:
                 values[run.case, run.controller, metric][run.seed] = value
@@ -87,6 +96,7 @@ def analyse(store: Store) -> Analysis:
         curve: {name: [_mean(at) for at in zip(*runs, strict=True)] for name, runs in each.items()}
         for curve, each in curves.items()
     }
+    analysis.places = places.tables()
     champion = analysis.champion
     rivals = [(champion, name) for name in analysis.controlled if champion and name != champion]
     analysis.against_none = _tested(
@@ -126,7 +136,7 @@ def _tested(
     return comparisons
 
 
-def _warnings(analysis: Analysis, warned: Sequence[str]) -> list[str]:
+def _warnings(analysis: Analysis, warned: Sequence[tuple[Run, str]]) -> list[str]:
     warnings = []
     total, stored = len(analysis.batch), len(analysis.rows)
     if stored < total:
@@ -134,15 +144,25 @@ def _warnings(analysis: Analysis, warned: Sequence[str]) -> list[str]:
             f"Only {stored} of {total} runs are in, and {len(analysis.failures)} failed. "
             "Each comparison uses the seeds that both of its controllers finished."
         )
-    if warned:
-        warnings.append(f"Runs with warnings: {len(warned)}. The first is {warned[0]}")
+    warnings += _repeated(warned, stored)
     tables = {"no control": analysis.against_none, "the rivals": analysis.against_rivals}
     for against, comparisons in tables.items():
         tests = max(Counter(each.metric for each in comparisons).values(), default=0)
         seeds = max((each.difference.count for each in comparisons), default=0)
         if tests and seeds < seeds_needed(tests):
             warnings.append(
-                f"Too few seeds: with {seeds}, no Wilcoxon test against {against} can succeed, so "
-                f"every mark is ≈ whatever the effect. Use --seeds {seeds_needed(tests)} or more."
+                f"Too few seeds: with {seeds}, nothing can be decided against {against}, "
+                f"whatever the effect. Use --seeds {seeds_needed(tests)} or more."
             )
     return warnings
+
+
+def _repeated(warned: Iterable[tuple[Run, str]], runs: int) -> list[str]:
+    """Each kind of warning once for each scenario, in the words of the first run that gave it."""
+    kinds: dict[tuple[str, str], list[tuple[Run, str]]] = defaultdict(list)
+    for run, warning in warned:
+        kinds[run.scenario, re.sub(r"[\d,.]+", "", warning)[:_KIND_LENGTH]].append((run, warning))
+    return [
+        f"In {len(each)} of {runs} runs, first {each[0][0]}: {each[0][1]}"
+        for each in kinds.values()
+    ]

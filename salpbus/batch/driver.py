@@ -3,19 +3,22 @@
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from optimizer.plan import Controller
 from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.store import Store
 from salpbus.cluster.archives import Archive, code_versions, pack_source
 from salpbus.cluster.messages import Order
-from salpbus.cluster.user_code import pack_controller
+from salpbus.cluster.user_code import pack_controller, pack_object, unpacked_object
+from salpbus.metrics.catalog import PLACE_KEYS
 from salpbus.options import MAX_SEED, RunOptions, check_range
 from salpbus.progress import OnStatus, Status, display
 from salpbus.simulation.caveats import assumed_tables
-from salpbus.simulation.controllers import load_controller
+from salpbus.simulation.controllers import instance_of, load_controller
 from salpbus.simulation.job import Failed
 from salpbus.simulation.sources import Source
 from salpbus.storage.files import DamagedError, digest, read_json
@@ -29,7 +32,14 @@ if TYPE_CHECKING:
 MAX_RUNS = 100_000
 MAX_JOBS = 10_000
 # What the stored runs are turned into. They go as soon as they no longer match batch.json.
-PRODUCTS = ("report.html", "results.csv", "means.csv", "comparisons.csv", "stop_deviations.csv")
+PRODUCTS = (
+    "report.html",
+    "results.csv",
+    "means.csv",
+    "comparisons.csv",
+    "stop_deviations.csv",
+    *(f"{name}.csv" for name in PLACE_KEYS),
+)
 
 
 @dataclass(frozen=True)
@@ -42,9 +52,13 @@ class Request:
     first_seed: int
     seeds: int
     options: RunOptions
+    # The controllers that were given as classes or objects, by their names.
+    own: Mapping[str, Controller | type[Controller]] = field(default_factory=dict)
 
     def options_for(self, run: Run) -> RunOptions:
-        return replace(self.options, controller=run.controller, demand=run.demand, seed=run.seed)
+        own = unpacked_object if run.controller in self.own else None
+        chosen = replace(self.options, controller=run.controller, own=own)
+        return replace(chosen, demand=run.demand, seed=run.seed)
 
 
 def run_batch(
@@ -60,7 +74,10 @@ def run_batch(
     _check(request, jobs)
     found = [note for source in request.sources for note in _found_in(source, request.options)]
     sources = {source.name: pack_source(source) for source in request.sources}
-    controllers = {name: pack_controller(name) for name in request.controllers}
+    controllers = {
+        name: pack_object(name, request.own[name]) if name in request.own else pack_controller(name)
+        for name in request.controllers
+    }
     batch = _plan(request, sources, controllers)
     folder = Path(out) if out else _default_folder(request, batch)
     store = Store(folder, batch)
@@ -104,18 +121,20 @@ def _check(request: Request, jobs: int | None) -> None:
         sources[case.scenario].check(replace(request.options, demand=case.demand))
     for name in request.controllers:
         options = replace(request.options, controller=name)
-        if ":" in name:
+        if name in request.own:
+            load_controller(replace(options, own=partial(instance_of, request.own[name])))
+        elif ":" in name:
             load_controller(options)
 
 
 def _found_in(source: Source, options: RunOptions) -> list[str]:
     """What a user's configuration holds. One with no buses is refused here, before any run."""
     if source.scenario is not None:
-        return []
-    from sumo_net.inputs.reader import describe, read_inventory
+        return list(source.notices)
+    from sumo_net.inputs.description import describe
 
     with tempfile.TemporaryDirectory(prefix="salpbus-") as name:
-        inventory = read_inventory(source.write_sumo_files(Path(name), options))
+        inventory, _ = source.prepare(Path(name), options)
     return [f"{source.name}: {sentence}" for sentence in describe(inventory)]
 
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from salpbus.storage.files import digest, read_json, write_json
+from salpbus.storage.files import FORMAT, digest, read_json, write_json
 from salpbus.storage.folders import safe_name
 from scenarios.errors import InputError
 
@@ -47,6 +47,8 @@ class Batch:
     versions: dict[str, str]
     # For each scenario, the kinds of value in it that are assumed rather than observed.
     assumed: dict[str, list[str]]
+    # Format 1 measured a window as a day of its own, so its runs compare with no later ones.
+    format: int = FORMAT
 
     def __len__(self) -> int:
         return self.seeds * len(self.cases) * len(self.controllers)

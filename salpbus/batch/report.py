@@ -20,9 +20,11 @@ from salpbus.reports.text import assumed
 MAX_LINE_FIGURES = 12
 _HEADLINE = (
     "wait_s",
-    "excess_wait_s",
     "ride_s",
+    "bunching_wait_s",
+    "excess_wait_s",
     "ahdr",
+    "on_time_share",
     "bus_trip_s",
     "car_delay_s",
     "person_cost_h",
@@ -83,7 +85,7 @@ def _overviews(analysis: Analysis, keys: Sequence[str]) -> Iterator[Titled]:
     for case in analysis.batch.cases:
         by_name[case.scenario].append(case)
     usual = [min(cases, key=lambda case: abs(case.demand - 1)) for cases in by_name.values()]
-    wait = "wait_s" if "wait_s" in keys else "excess_wait_s"
+    wait = "wait_s" if "wait_s" in keys else "bunching_wait_s"
     notes = {wait: " (the paper's Figure 13)", "ahdr": " (Figure 15)"}
     for key in (key for key in keys if key != "bus_trip_s" or "ride_s" not in keys):
         title = f"{METRICS[key].label} at demand {usual[0].demand:g}{notes.get(key, '')}"

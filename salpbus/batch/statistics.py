@@ -1,15 +1,24 @@
-"""Paired comparisons: intervals by Student's t, and Wilcoxon tests under Holm's correction."""
+"""Paired comparisons: intervals by Student's t, and Wilcoxon tests under Holm's correction.
+
+Comparison.verdict is the one rule for every word and mark. An interval only gives the size.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean, stdev
+from functools import cache
+from statistics import fmean
 
+import numpy as np
 from scipy import stats
 
 from salpbus.batch.plan import Case
+from salpbus.metrics.catalog import METRICS
 
 ALPHA = 0.05
+POWER = 0.8
+# Wilcoxon's test needs this much more data than Student's.
+_EFFICIENCY = 3 / math.pi
 BETTER, SAME, WORSE = "+", "≈", "−"
 
 # A metric's value for each seed.
@@ -23,27 +32,24 @@ class Estimate:
     mean: float
     margin: float | None
     count: int
+    spread: float | None = None
 
     @classmethod
     def of(cls, values: Sequence[float]) -> "Estimate":
         count = len(values)
         if count < 2:
             return cls(fmean(values), None, count)
-        quantile = float(stats.t.ppf(1 - ALPHA / 2, count - 1))
-        return cls(fmean(values), quantile * stdev(values) / math.sqrt(count), count)
+        spread = float(np.std(values, ddof=1))
+        return cls(fmean(values), _quantile(count) * spread / math.sqrt(count), count, spread)
 
     @property
     def interval(self) -> tuple[float, float] | None:
         return None if self.margin is None else (self.mean - self.margin, self.mean + self.margin)
 
-    @property
-    def excludes_zero(self) -> bool:
-        return self.margin is not None and abs(self.mean) > self.margin
-
 
 @dataclass(frozen=True)
 class Comparison:
-    """A controller less another, on the seeds that both have. Lower is better in every metric."""
+    """A controller less another, on the seeds that both have."""
 
     case: Case
     metric: str
@@ -55,18 +61,30 @@ class Comparison:
     # Whether the test's ranks lean to lower values. One outlier can turn the mean the other way.
     leans_lower: bool
     corrected_p: float = 1.0
+    # How many tests it was corrected for.
+    family: int = 1
 
     @property
     def share(self) -> float | None:
         """None where the metric goes below zero, as the excess wait can."""
-        has_share = self.against_mean > 0 and self.against_mean + self.difference.mean >= 0
+        has_share = METRICS[self.metric].has_share and self.against_mean > 0
         return self.difference.mean / self.against_mean if has_share else None
 
     @property
     def verdict(self) -> str:
-        if self.corrected_p > ALPHA:
+        if self.corrected_p > ALPHA or self.leans_lower != (self.difference.mean < 0):
             return SAME
-        return BETTER if self.leans_lower else WORSE
+        return BETTER if self.leans_lower != METRICS[self.metric].is_better_higher else WORSE
+
+    @property
+    def seeds_to_decide(self) -> int | None:
+        """About how many would find a change of this size four times in five, if it has one."""
+        difference, least = self.difference, seeds_needed(self.family)
+        if difference.spread is None or not difference.mean:
+            return least if difference.spread is None else None
+        reach = stats.norm.isf(ALPHA / 2 / self.family) + stats.norm.ppf(POWER)
+        seeds = math.ceil((reach * difference.spread / difference.mean) ** 2 / _EFFICIENCY) + 2
+        return max(seeds, least, difference.count + 1)
 
 
 def compare_pair(
@@ -92,10 +110,15 @@ def holm(family: Sequence[Comparison]) -> list[Comparison]:
     corrected, highest = list(family), 0.0
     for rank, index in enumerate(sorted(range(len(family)), key=lambda at: family[at].p)):
         highest = max(highest, min(family[index].p * (len(family) - rank), 1.0))
-        corrected[index] = replace(family[index], corrected_p=highest)
+        corrected[index] = replace(family[index], corrected_p=highest, family=len(family))
     return corrected
 
 
 def seeds_needed(tests: int) -> int:
     """With fewer seeds no test can succeed: n pairs give a p of 2 / 2^n at best."""
     return math.ceil(math.log2(2 * tests / ALPHA))
+
+
+@cache
+def _quantile(count: int) -> float:
+    return float(stats.t.ppf(1 - ALPHA / 2, count - 1))

@@ -24,7 +24,7 @@ class Store:
         """A finished run's record. A damaged one counts as missing, and so is run again."""
         record = _read(self._path("runs", run))
         is_whole = all(isinstance(record.get(name), kind) for name, kind in _SECTIONS.items())
-        return record if is_whole else None
+        return record if is_whole and record["format"] == self.batch.format else None
 
     def failure(self, run: Run) -> Failed | None:
         """Why the latest attempt at a run failed, if it did."""

@@ -6,8 +6,8 @@ from pathlib import Path
 from salpbus.batch.analysis import Analysis
 from salpbus.batch.plan import Run
 from salpbus.batch.statistics import BETTER, SAME, WORSE, Estimate
-from salpbus.metrics.catalog import METRICS
-from salpbus.storage.files import replacing
+from salpbus.metrics.catalog import METRICS, PLACE_KEYS
+from salpbus.storage.files import FORMAT, replacing
 from scenarios.tables import write_table
 
 _VERDICTS = {BETTER: "better", SAME: "undecided", WORSE: "worse"}
@@ -15,6 +15,9 @@ _VERDICTS = {BETTER: "better", SAME: "undecided", WORSE: "worse"}
 
 def write_tables(folder: Path, analysis: Analysis) -> None:
     def write(name: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
+        # The tables of an earlier format stay as that release worked them out.
+        if analysis.batch.format < FORMAT and (folder / name).exists():
+            return
         with replacing(folder / name) as draft:
             write_table(draft, columns.split(), rows)
 
@@ -47,6 +50,9 @@ def write_tables(folder: Path, analysis: Analysis) -> None:
             for index, name in enumerate(analysis.stop_names[curve])
         ),
     )
+    for table, places in analysis.places.items():
+        header = places[0] if places else ("scenario", "demand", "controller", PLACE_KEYS[table])
+        write(f"{table}.csv", " ".join(header), (list(row.values()) for row in places))
 
 
 def _exact(value: object) -> object:

@@ -36,7 +36,7 @@ def simulate(order: Order, scratch: Path, on_status: OnStatus) -> Answer:
     fill = fill_run_folder if order.keep else simulate_into
     simulated = fill(source, order.options, folder, on_status)
     stops = deviations_by_stop(simulated.inventory, simulated.measurement.served)
-    record = simulated.summary | {"stop_deviations": stops}
+    record = simulated.summary | {"stop_deviations": stops} | simulated.measurement.tables
     return Finished(record, pack(files_under(folder)) if order.keep else None)
 
 

@@ -1,7 +1,9 @@
 """The source of a user's own controller, gathered so that workers can import it."""
 
 import ast
+import hashlib
 import os
+import pickle
 import site
 import sys
 import sysconfig
@@ -10,8 +12,35 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
+import cloudpickle
+
+from optimizer.plan import Controller
 from salpbus.cluster.archives import OUR_PACKAGES, Archive, digest_files, pack
+from salpbus.simulation.controllers import instance_of
+from salpbus.storage.files import digest
 from scenarios.errors import InputError
+
+OBJECT_FILE = "salpbus-controller.pickle"
+
+
+def pack_object(name: str, controller: object) -> Archive:
+    """A controller that was given as a class or an object, with the module that defines it."""
+    try:
+        content = cloudpickle.dumps(controller)
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be sent to the workers ({error}). Leave out what it holds that cannot "
+            'be pickled, or move its class to a module and name it as "module:Class".'
+        ) from None
+    module = name.partition(":")[0].partition(".")[0]
+    files = {} if module == "__main__" else _files_of(module)
+    fingerprint = digest(digest_files(files), hashlib.sha256(content).hexdigest())
+    return Archive(fingerprint, pack(files, {OBJECT_FILE: content}))
+
+
+def unpacked_object() -> Controller:
+    """The controller whose archive was unpacked in the working folder."""
+    return instance_of(pickle.loads(Path(OBJECT_FILE).read_bytes()))
 
 
 def pack_controller(name: str) -> Archive:
@@ -20,8 +49,13 @@ def pack_controller(name: str) -> Archive:
     module = name.partition(":")[0].partition(".")[0]
     if module == "__main__":
         raise InputError(f"Workers cannot import {name}. Move the class to a module of its own.")
+    files = _files_of(module) if ":" in name else {}
+    return Archive(digest_files(files), pack(files))
+
+
+def _files_of(module: str) -> dict[str, Path]:
     files: dict[str, Path] = {}
-    pending = [module] if ":" in name else []
+    pending = [module]
     seen = {*OUR_PACKAGES, *sys.stdlib_module_names, "__main__"}
     while pending:
         current = pending.pop()
@@ -35,7 +69,7 @@ def pack_controller(name: str) -> Archive:
                 nodes = _syntax(path)
                 pending += _imported(nodes)
                 files |= _named_files(nodes, path.parent) | _named_files(nodes, Path())
-    return Archive(digest_files(files), pack(files))
+    return files
 
 
 def _module_files(module: str, *, even_installed: bool) -> dict[str, Path]:

@@ -7,7 +7,7 @@ from optimizer.objective import PERSON_COST
 
 @dataclass(frozen=True)
 class Metric:
-    """How to name and show one. Where is_cost, lower is better and runs are compared on it."""
+    """How to name and show one. Runs are compared on those that are a cost, or its opposite."""
 
     key: str
     label: str
@@ -16,6 +16,9 @@ class Metric:
     decimals: int = 0
     is_cost: bool = True
     scale: float = 1.0
+    is_better_higher: bool = False
+    # False where it can go below zero, so that a change in per cent would mean nothing.
+    has_share: bool = True
 
     def show(self, value: float | None) -> str:
         if value is None:
@@ -32,7 +35,7 @@ class Metric:
             return ""
         unit = "points" if self.unit == "%" else self.unit
         change = f"{self.number(after - before)} {unit}".strip()
-        has_share = before > 0 and after >= 0
+        has_share = self.has_share and before > 0 and after >= 0
         return f"{change} ({percent((after - before) / before)})" if has_share else change
 
 
@@ -40,63 +43,106 @@ def percent(share: float) -> str:
     return f"{share:+z.1%}".replace("-", "−")
 
 
-METRICS = {
-    metric.key: metric
-    for metric in (
-        Metric(
-            "wait_s",
-            "Wait at the stop",
-            "Mean time from coming to the stop until the bus that is boarded arrives (AWTP).",
-            "s",
-            1,
-        ),
-        Metric(
-            "excess_wait_s",
-            "Excess wait",
-            "The part of the wait due to uneven gaps between buses: what control can remove. "
-            "It is below zero if the buses came closer together than timetabled.",
-            "s",
-            1,
-        ),
-        Metric("ride_s", "Ride", "Mean time on board.", "s", 1),
-        Metric(
-            "ahdr",
-            "Headway deviation",
-            "How far the gap between buses is from the timetable's, on average (AHDR).",
-            "%",
-            1,
-            scale=100,
-        ),
-        Metric("bus_trip_s", "Bus trip", "Mean time of a bus from first stop to last.", "s"),
-        Metric(
-            "car_delay_s",
-            "Car delay",
-            "Mean time that a car loses against an empty road with no red lights.",
-            "s",
-            1,
-        ),
-        Metric(
-            "cross_street_delay_s",
-            "Cross-street delay",
-            "The same for the cars that enter from a cross street.",
-            "s",
-            1,
-        ),
-        Metric(
-            "person_cost_h",
-            "Everybody's time",
-            f"{PERSON_COST.wait:g} × wait + ride for each passenger, and "
-            f"{PERSON_COST.car_delay:g} × delay for each car.",
-            "h",
-            1,
-        ),
-        Metric("left_behind", "Left behind", "Passengers whom a full bus passed."),
-        Metric("unserved", "Never boarded", "Passengers whom no bus took."),
-        Metric("passengers", "Passengers", "People who came to a stop.", is_cost=False),
-        Metric("cars", "Cars", "The other vehicles whose delay is counted.", is_cost=False),
-        Metric("buses", "Buses", "Bus trips that were due.", is_cost=False),
-        Metric("buses_finished", "Buses finished", "Those that reached the end.", is_cost=False),
-        Metric("teleports", "Teleports", "Stuck vehicles that SUMO moved on.", is_cost=False),
-        Metric("collisions", "Collisions", "As SUMO counts them.", is_cost=False),
-    )
-}
+def _seconds(key: str, label: str, meaning: str, decimals: int = 1) -> Metric:
+    return Metric(key, label, meaning, "s", decimals)
+
+
+def _count(key: str, label: str, meaning: str) -> Metric:
+    return Metric(key, label, meaning, is_cost=False)
+
+
+_PASSENGERS = (
+    _seconds(
+        "wait_s",
+        "Wait at the stop",
+        "Mean time from coming to the stop until the bus that is boarded arrives (AWTP).",
+    ),
+    _seconds("ride_s", "Ride", "Mean time on board."),
+    _seconds(
+        "bunching_wait_s",
+        "Wait due to bunching",
+        "The part of the wait that would go if the same buses came at even gaps.",
+    ),
+    Metric(
+        "excess_wait_s",
+        "Excess wait",
+        "The wait that the gaps between buses give, less what the timetable's gaps would. "
+        "It is below zero if the buses came closer together than timetabled.",
+        "s",
+        1,
+        has_share=False,
+    ),
+    Metric(
+        "ahdr",
+        "Headway deviation",
+        "How far the gap between buses is from the timetable's, on average (AHDR).",
+        "%",
+        1,
+        scale=100,
+    ),
+    Metric(
+        "on_time_share",
+        "On time",
+        "Departures from stops between one minute early and five minutes late.",
+        "%",
+        1,
+        scale=100,
+        is_better_higher=True,
+    ),
+)
+_BUSES = (
+    _seconds("bus_trip_s", "Bus trip", "Mean time of a bus from first stop to last.", 0),
+    _seconds("bus_trip_p90_s", "Slow bus trip", "Nine trips in ten take no longer than this.", 0),
+    Metric(
+        "timepoint_wait_s",
+        "Waiting at timepoints",
+        "Time on each trip that an early bus stands for its timetable. "
+        "A new timetable could take it out.",
+        "s",
+        1,
+        is_better_higher=True,
+    ),
+    Metric("bus_hours", "Bus hours", "The time of all the trips together.", "h", 2),
+    Metric("buses_needed", "Buses needed", "A slow round trip divided by the headway.", "", 2),
+    Metric("bus_co2_kg", "Buses' CO₂", "By SUMO's emission model.", "kg", 1),
+)
+_OTHERS = (
+    _seconds(
+        "car_delay_s",
+        "Car delay",
+        "Mean time that a car loses against an empty road with no red lights.",
+    ),
+    _seconds(
+        "cross_street_delay_s",
+        "Cross-street delay",
+        "The same for the cars that enter from a cross street.",
+    ),
+    Metric("car_co2_kg", "Cars' CO₂", "By SUMO's emission model.", "kg", 1),
+    _seconds("bicycle_delay_s", "Bicycle delay", "Mean time that a cyclist loses."),
+    _seconds("rail_delay_s", "Tram and train delay", "Mean time that a tram or a train loses."),
+    _seconds("pedestrian_delay_s", "Pedestrian delay", "Mean time that one who walks loses."),
+    Metric(
+        "person_cost_h",
+        "Everybody's time",
+        f"{PERSON_COST.wait:g} × wait + ride for each passenger, and "
+        f"{PERSON_COST.car_delay:g} × delay for each car.",
+        "h",
+        1,
+    ),
+)
+_COUNTS = (
+    Metric("left_behind", "Left behind", "Passengers whom a full bus passed."),
+    Metric("unserved", "Never boarded", "Passengers whom no bus took."),
+    _count("passengers", "Passengers", "People who came to a stop."),
+    _count("cars", "Cars", "The motor vehicles, other than public transport, whose delay counts."),
+    _count("bicycles", "Bicycles", "Those whose delay counts."),
+    _count("rail_vehicles", "Trams and trains", "Those whose delay counts."),
+    _count("pedestrians", "Pedestrians", "People who finished a walk."),
+    _count("buses", "Buses", "Bus trips that were due."),
+    _count("buses_finished", "Buses finished", "Those that reached the end."),
+    _count("teleports", "Teleports", "Stuck vehicles that SUMO moved on."),
+    _count("collisions", "Collisions", "As SUMO counts them."),
+)
+METRICS = {metric.key: metric for metric in (*_PASSENGERS, *_BUSES, *_OTHERS, *_COUNTS)}
+# The tables that say where things happen, and the column that names each row.
+PLACE_KEYS = {"by_line": "line", "by_stop": "stop_id", "by_signal": "signal_id"}

@@ -2,10 +2,16 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
+from statistics import fmean
+from typing import NamedTuple
 
+from optimizer.objective import PERSON_COST
+from salpbus.metrics.bus_trips import Cut
+from salpbus.metrics.calls import Served
 from sumo_net.inventory import BusTrip, Inventory
 from sumo_net.outputs import Ride, Visit, edge_of
 
@@ -14,92 +20,158 @@ _left_s = attrgetter("left_s")
 
 @dataclass(frozen=True, slots=True)
 class Journey:
-    """One ride on a bus, or the vain wait for one. A ride still under way counts so far."""
+    """One ride on a bus, or the vain wait for one. A ride still under way counts so far.
 
+    whole_ride_s is None for one who neither arrived nor was on the way at the run's set end.
+    """
+
+    line: str
+    stop_id: str
     wait_s: float
-    ride_s: float
-    boarded: bool
-    alighted: bool
-    left_behind: bool
+    ride_s: float = 0.0
+    whole_ride_s: float | None = None
+    boarded: bool = False
+    left_behind: bool = False
+    is_cut_short: bool = False
+
+
+class _Offer(NamedTuple):
+    """A call at which people may board."""
+
+    trip: BusTrip
+    call: int
 
 
 class Service:
-    """The buses of a run, as a waiting passenger meets them."""
+    """The buses of a run, as a waiting passenger meets them. Those who never board wait until
+    horizon_s. `strays` counts people who wait in vain for a line that no vehicle offers there."""
 
-    def __init__(self, inventory: Inventory, visits: Mapping[str, Sequence[Visit]]) -> None:
+    def __init__(
+        self,
+        inventory: Inventory,
+        visits: Mapping[str, Sequence[Visit]],
+        served: Mapping[str, Sequence[Served]],
+        times_s: tuple[float, float],
+        cut: Cut | None,
+    ) -> None:
         self._trips = {trip.id: trip for trip in inventory.trips}
         self._visits = visits
+        self._served = served
+        self._horizon_s, self._end_s = times_s
+        self._cut = cut
         self._stop_edges = {stop.id: edge_of(stop.lane_id) for stop in inventory.stops.values()}
-        self._visits_on: dict[str, list[Visit]] = {}
-        for visit in sorted((visit for made in visits.values() for visit in made), key=_left_s):
-            self._visits_on.setdefault(visit.edge_id, []).append(visit)
-        self._trips_on: dict[str, list[BusTrip]] = {}
+        self._calls_by_visit = {id(s.visit): s for calls in served.values() for s in calls}
+        self._calls_on: dict[str, list[Served]] = defaultdict(list)
+        for each in sorted(self._calls_by_visit.values(), key=_served_left_s):
+            self._calls_on[each.visit.edge_id].append(each)
+        self._offers: dict[str, list[_Offer]] = defaultdict(list)
         for trip in inventory.trips:
-            for edge_id in {self._stop_edges[call.stop_id] for call in trip.calls}:
-                self._trips_on.setdefault(edge_id, []).append(trip)
+            for index, call in enumerate(trip.calls if trip.has_stops else ()):
+                self._offers[self._stop_edges[call.stop_id]].append(_Offer(trip, index))
+        self.strays = 0
+        self.boardings_at_halts = 0
 
-    def journeys(self, rides: Iterable[Ride], horizon_s: float, end_s: float) -> Iterator[Journey]:
-        """The journeys by bus among the rides. Those who never board wait until horizon_s."""
-        for ride in rides:
-            if ride.vehicle_id in self._trips:
-                yield self._served(ride, end_s)
-            elif ride.vehicle_id is None:
-                edge_id = self._stop_edges.get(ride.from_stop_id, ride.from_edge_id)
-                if any(_is_wanted(trip, ride) for trip in self._trips_on.get(edge_id, ())):
-                    yield self._unserved(ride, edge_id, horizon_s)
+    def journey(self, ride: Ride, other_lines: Container[str]) -> Journey | None:
+        """None for a ride in another vehicle, or the wait for one."""
+        if ride.vehicle_id is not None:
+            trip = self._trips.get(ride.vehicle_id)
+            return self._aboard(ride, trip) if trip else None
+        edge_id = self._stop_edges.get(ride.from_stop_id, ride.from_edge_id)
+        offers = self._offers.get(edge_id, [])
+        wanted = [offer for offer in offers if _is_wanted(*offer, ride)]
+        offer = next((each for each in wanted if self._goes_to(*each, ride)), None)
+        if offer is None:
+            is_for_others = any(line in other_lines for line in ride.lines)
+            if is_for_others or not (offers or ride.from_stop_id):
+                return None
+            self.strays += 1
+            if not offers:
+                return None
+            offer = (wanted or offers)[0]
+        passed = self._passed(ride, edge_id, ride.from_stop_id, math.inf)
+        until_s = max(self._horizon_s, ride.came_s, *(visit.arrived_s for visit in passed))
+        stop_id = ride.from_stop_id or offer.trip.calls[offer.call].stop_id
+        is_left = any(map(self._is_full, passed))
+        return Journey(offer.trip.line, stop_id, until_s - ride.came_s, left_behind=is_left)
 
-    def _served(self, ride: Ride, end_s: float) -> Journey:
-        halts = self._visits.get(ride.vehicle_id or "", ())
+    def _aboard(self, ride: Ride, trip: BusTrip) -> Journey:
+        halts = self._visits.get(trip.id, ())
         index = bisect_left(halts, ride.left_s, key=_left_s)
         if math.isinf(ride.left_s):
             index = len(halts) - 1
+        start_s, call, passed = min(ride.left_s, self._end_s), None, []
+        # One who is aboard from the bus's start has boarded at no halt.
         if 0 <= index < len(halts) and halts[index].arrived_s <= ride.left_s:
-            boarded = halts[index]
-            start_s = max(ride.came_s, boarded.arrived_s)
-            passed = self._passed(ride, boarded.edge_id, boarded.stop_id, boarded.left_s)
-        else:  # Aboard from the bus's start, with no halt.
-            start_s, passed = min(ride.left_s, end_s), []
+            halt = halts[index]
+            start_s, call = max(ride.came_s, halt.arrived_s), self._calls_by_visit.get(id(halt))
+            passed = self._passed(ride, halt.edge_id, halt.stop_id, halt.left_s)
+            self.boardings_at_halts += 1
+        alighted_s = ride.alighted_s
+        is_cut_short = math.isinf(alighted_s)
+        if is_cut_short and self._cut and not trip.is_lost:
+            alighted_s = self._soonest_arrival_s(self._cut, ride, trip)
         return Journey(
+            line=call.line if call else trip.line,
+            stop_id=(call.call if call else trip.calls[0]).stop_id,
             wait_s=start_s - ride.came_s,
-            ride_s=min(ride.alighted_s, end_s) - start_s,
+            ride_s=min(ride.alighted_s, self._end_s) - start_s,
+            whole_ride_s=alighted_s - start_s if math.isfinite(alighted_s) else None,
             boarded=True,
-            alighted=math.isfinite(ride.alighted_s),
             left_behind=any(map(self._is_full, passed)),
+            is_cut_short=is_cut_short,
         )
 
-    def _unserved(self, ride: Ride, edge_id: str, horizon_s: float) -> Journey:
-        passed = self._passed(ride, edge_id, ride.from_stop_id, math.inf)
-        until_s = max(horizon_s, ride.came_s, *(visit.arrived_s for visit in passed))
-        return Journey(
-            wait_s=until_s - ride.came_s,
-            ride_s=0.0,
-            boarded=False,
-            alighted=False,
-            left_behind=any(map(self._is_full, passed)),
+    def _soonest_arrival_s(self, cut: Cut, ride: Ride, trip: BusTrip) -> float:
+        served = self._served.get(trip.id, ())
+        later = range(served[-1].index + 1 if served else 0, len(trip.calls))
+        edges = ((at, self._stop_edges[trip.calls[at].stop_id]) for at in later)
+        goal = next(
+            (at for at, edge_id in edges if edge_id == ride.to_edge_id), len(trip.calls) - 1
         )
+        return cut.soonest_s(trip, served, goal)
 
     def _passed(self, ride: Ride, edge_id: str, stop_id: str, until_s: float) -> list[Visit]:
         """The buses that would have done, and left the stop while the passenger stood there."""
-        visits = self._visits_on.get(edge_id, [])
-        first, last = (bisect_left(visits, time, key=_left_s) for time in (ride.came_s, until_s))
+        calls = self._calls_on.get(edge_id, [])
+        first, last = (bisect_left(calls, s, key=_served_left_s) for s in (ride.came_s, until_s))
         return [
-            visit
-            for visit in visits[first:last]
-            if stop_id in ("", visit.stop_id)
-            and visit.left_s > ride.came_s
-            and _is_wanted(self._trips[visit.vehicle_id], ride)
-            and self._goes_to(visit, ride.to_edge_id)
+            each.visit
+            for each in calls[first:last]
+            if stop_id in ("", each.visit.stop_id)
+            and each.visit.left_s > ride.came_s
+            and _is_wanted(each.trip, each.index, ride)
+            and self._goes_to(each.trip, each.index, ride)
         ]
 
-    def _goes_to(self, visit: Visit, edge_id: str) -> bool:
-        trip = self._trips[visit.vehicle_id]
-        onward = trip.calls[self._visits[trip.id].index(visit) + 1 :]
-        edge_ids = {trip.route.legs[-1].edge_id, *(self._stop_edges[c.stop_id] for c in onward)}
-        return not edge_id or edge_id in edge_ids
+    def _goes_to(self, trip: BusTrip, call: int, ride: Ride) -> bool:
+        onward = (self._stop_edges[each.stop_id] for each in trip.calls[call + 1 :])
+        ends = (leg.edge_id for leg in trip.route.legs[-1:])
+        return not ride.to_edge_id or ride.to_edge_id in onward or ride.to_edge_id in ends
 
     def _is_full(self, visit: Visit) -> bool:
         return visit.load >= self._trips[visit.vehicle_id].type.capacity
 
 
-def _is_wanted(trip: BusTrip, ride: Ride) -> bool:
-    return not ride.lines.isdisjoint(("ANY", trip.sumo_line, trip.id))
+def passenger_metrics(journeys: Sequence[Journey]) -> dict[str, float | None]:
+    if not journeys:
+        return dict.fromkeys(("passengers", "unserved", "left_behind", "wait_s", "ride_s"))
+    rides_s = [each.whole_ride_s for each in journeys if each.whole_ride_s is not None]
+    return {
+        "passengers": len(journeys),
+        "unserved": sum(not journey.boarded for journey in journeys),
+        "left_behind": sum(journey.left_behind for journey in journeys),
+        "wait_s": fmean(journey.wait_s for journey in journeys),
+        "ride_s": fmean(rides_s) if rides_s else None,
+    }
+
+
+def passenger_cost_h(journeys: Iterable[Journey]) -> float:
+    return sum(PERSON_COST.wait * j.wait_s + PERSON_COST.ride * j.ride_s for j in journeys) / 3600
+
+
+def _served_left_s(served: Served) -> float:
+    return served.visit.left_s
+
+
+def _is_wanted(trip: BusTrip, call: int, ride: Ride) -> bool:
+    return not ride.lines.isdisjoint(("ANY", trip.calls[call].sumo_line, trip.id))

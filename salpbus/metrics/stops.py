@@ -1,10 +1,12 @@
 """A run's headway deviation at each stop, for the paper's Figures 16 and 17."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from statistics import fmean
 from typing import Any
 
-from salpbus.metrics.headways import Served, stop_headways
+from salpbus.metrics.calls import Served
+from salpbus.metrics.headways import stop_headways
 from sumo_net.inventory import Inventory
 
 # The paper draws the buses that depart from 08:00 to 10:30.
@@ -19,7 +21,7 @@ def deviations_by_stop(
 
     mean and worst are taken over the headways at a stop, and are None where it had none.
     """
-    longest = {line: trip.route.stop_ids for line, trip in inventory.longest_trips().items()}
+    longest = {line: trip.route for line, trip in inventory.longest_trips().items()}
     morning = {
         trip.id: served[trip.id]
         for trip in inventory.trips
@@ -28,12 +30,12 @@ def deviations_by_stop(
     periods = {"all": served} | ({"morning": morning} if len(morning) < len(served) else {})
     curves = []
     for period, calls in periods.items():
-        found = {(s.line, s.stop_id, s.lap): s.deviations for s in stop_headways(calls)}
-        for line, stop_ids in sorted(longest.items()):
-            deviations = [
-                found.get((line, stop_id, stop_ids[:index].count(stop_id)))
-                for index, stop_id in enumerate(stop_ids)
-            ]
+        found = {(s.line, s.stop_id, s.visit): s for s in stop_headways(chain(*calls.values()))}
+        for line, route in sorted(longest.items()):
+            places = list(dict.fromkeys(zip(route.stop_ids, route.visits, strict=True)))
+            stop_ids = [stop_id for stop_id, _ in places]
+            headways = [found.get((line, *place)) for place in places]
+            deviations = [stop.deviations if stop else None for stop in headways]
             if any(deviations):
                 curves.append(
                     {
@@ -41,6 +43,9 @@ def deviations_by_stop(
                         "line": line,
                         "stops": [inventory.stops[id_].name or id_ for id_ in stop_ids],
                         "mean": [round(fmean(at), 6) if at else None for at in deviations],
+                        "bunching_wait_s": [
+                            stop and round(stop.bunching_wait_s, 3) for stop in headways
+                        ],
                         "worst": [round(max(at), 6) if at else None for at in deviations],
                     }
                 )

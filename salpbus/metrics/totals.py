@@ -1,148 +1,218 @@
 """A run's metrics, from SUMO's outputs alone. docs/formats.md defines each."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import fmean
 
+from bridge.records import Outcome
 from optimizer.objective import PERSON_COST
-from salpbus.metrics import headways
-from salpbus.metrics.headways import Served, StopHeadways
-from salpbus.metrics.passengers import Journey, Service
+from salpbus.metrics import books
+from salpbus.metrics.bus_trips import (
+    BusRun,
+    Cut,
+    buses_needed,
+    on_time_share,
+    trip_metrics,
+    trip_time_s,
+)
+from salpbus.metrics.calls import Served, served_calls
+from salpbus.metrics.catalog import METRICS
+from salpbus.metrics.headways import StopHeadways, regularity, stop_headways
+from salpbus.metrics.passengers import Journey, Service, passenger_cost_h, passenger_metrics
+from salpbus.metrics.places import line_rows, stop_rows
+from salpbus.metrics.signals import Row, signal_rows
+from salpbus.metrics.traffic import Traffic
 from sumo_net import outputs
-from sumo_net.inventory import Inventory
-from sumo_net.params import CROSS_STREET_TYPE
+from sumo_net.inputs.lines import name_lines
+from sumo_net.inventory import BusTrip, Inventory
+from sumo_net.outputs import Person, Ride, VehicleTrip
+from sumo_net.scope import Scope
 
 Metrics = dict[str, float | None]
-
-# Cars that set off later than this before the last bus is due in will hardly meet a bus.
-LAST_CARS_S = 900.0
+# One whom a scenario's buses leave standing waits this long beyond the timetable's end. That is
+# more than hurrying the last bus could save the others.
+STRANDED_S = 3600.0
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """The metrics, and the tables that they were worked out from."""
+    """The metrics, and what they were worked out from. inventory has the measured buses alone."""
 
     metrics: Metrics
-    served: dict[str, list[Served]]
+    inventory: Inventory
+    runs: Sequence[BusRun]
     headways: list[StopHeadways]
-
-
-@dataclass
-class _Delay:
-    cars: int = 0
-    total_s: float = 0.0
-
-    def add(self, delay_s: float) -> None:
-        self.cars += 1
-        self.total_s += delay_s
+    tables: dict[str, list[Row]]
+    warnings: list[str]
 
     @property
-    def mean_s(self) -> float | None:
-        return self.total_s / self.cars if self.cars else None
+    def served(self) -> dict[str, Sequence[Served]]:
+        return {run.trip.id: run.served for run in self.runs}
 
 
-def timetable_end_s(inventory: Inventory) -> float:
+def timetable_end_s(trips: Iterable[BusTrip]) -> float:
     """When the last bus is due in, or due out where stops have no times."""
     return max(
         max([trip.scheduled_depart_s, *(call.scheduled_s or 0.0 for call in trip.calls)])
-        for trip in inventory.trips
+        for trip in trips
     )
 
 
-def car_window_s(inventory: Inventory) -> tuple[float, float]:
-    """When the counted cars of a scenario are due to set off.
-
-    The timetable alone fixes it, so that runs which end at different times count the same cars.
-    """
-    departures_s = [trip.scheduled_depart_s for trip in inventory.trips]
-    end_s = timetable_end_s(inventory)
-    last_trip_s = end_s - max(departures_s)
-    return min(departures_s), end_s - min(LAST_CARS_S, last_trip_s / 2)
-
-
 def measure(
-    folder: Path, inventory: Inventory, cars_due_s: tuple[float, float] | None, *, cut_short: bool
+    folder: Path,
+    forecast: Inventory,
+    outcome: Outcome,
+    scope: Scope,
+    cars_folder: Path | None = None,
 ) -> Measurement:
-    """Measure the run whose outputs are in folder. Without cars_due_s every car counts."""
-    statistics = outputs.read_statistics(folder)
-    end_s = statistics.end_s
-    bus_ids = {trip.id for trip in inventory.trips}
-    visits = outputs.read_visits(folder, bus_ids)
-    served = {
-        trip.id: headways.served_calls(trip, visits.get(trip.id, ())) for trip in inventory.trips
+    """Measure the run whose outputs are in folder. The cars may have been driven in another."""
+    everybody = _as_it_ran(forecast, outcome)
+    reading = _Reading(folder, everybody, outcome, scope)
+    if cars_folder:
+        reading.add_cars(cars_folder)
+    runs, journeys, traffic = reading.bus_runs(), reading.journeys, reading.traffic
+    measured = replace(everybody, trips=tuple(run.trip for run in runs))
+    served = [call for run in runs for call in run.served]
+    headways = stop_headways(served)
+    needed = buses_needed(runs, everybody.trips, everybody.stops, scope.route_ids)
+    cars = traffic.delays["car"]
+    cost_h = passenger_cost_h(journeys) + PERSON_COST.car_delay * cars.total_s / 3600
+    co2_kg = [run.record.co2_kg for run in runs if run.record and run.record.co2_kg is not None]
+    found: Metrics = {
+        **passenger_metrics(journeys),
+        **regularity(headways),
+        **trip_metrics(runs),
+        **traffic.metrics(),
+        "on_time_share": on_time_share(served),
+        "buses_needed": sum(needed.values()) if needed else None,
+        "bus_co2_kg": sum(co2_kg) if co2_kg else None,
+        "person_cost_h": cost_h if journeys or cars.count else None,
+        "teleports": reading.teleports,
+        "collisions": reading.statistics.collisions,
     }
-    by_stop = headways.stop_headways(served)
-    ends_at_a_set_time = cut_short or (cars_due_s is None and inventory.end_s is not None)
-    horizon_s = end_s if ends_at_a_set_time else timetable_end_s(inventory)
-    rides = outputs.read_rides(folder) if inventory.has_persons else ()
-    journeys = list(Service(inventory, visits).journeys(rides, horizon_s, end_s))
-    trips = outputs.read_vehicle_trips(folder, end_s)
-    cars, cross_street, buses, finished = _tally(trips, bus_ids, cars_due_s)
-
-    cost_s = sum(PERSON_COST.wait * j.wait_s + PERSON_COST.ride * j.ride_s for j in journeys)
-    cost_s += PERSON_COST.car_delay * cars.total_s
-    metrics: Metrics = {
-        **_passenger_counts(journeys),
-        "wait_s": _mean(journey.wait_s for journey in journeys),
-        "excess_wait_s": headways.excess_wait_s(by_stop),
-        "ahdr": headways.ahdr(by_stop),
-        "ride_s": _mean(journey.ride_s for journey in journeys if journey.alighted),
-        "bus_trip_s": _mean(_trip_times_s(served.values())),
-        "car_delay_s": cars.mean_s,
-        "cross_street_delay_s": cross_street.mean_s,
-        "person_cost_h": cost_s / 3600 if journeys or cars.cars else None,
-        "cars": cars.cars,
-        "buses": buses,
-        "buses_finished": finished,
-        "teleports": statistics.teleports,
-        "collisions": statistics.collisions,
+    metrics = {key: None if (v := found[key]) is None else round(v, 6) for key in METRICS}
+    cars_at = traffic.cars, cars_folder or folder
+    tables = {
+        "by_line": line_rows(runs, journeys, headways, needed),
+        "by_stop": stop_rows(measured, served, journeys, headways),
+        "by_signal": signal_rows(measured, outcome, *cars_at, scope.priorities_s),
     }
-    rounded = {key: value if value is None else round(value, 6) for key, value in metrics.items()}
-    return Measurement(rounded, served, by_stop)
+    warnings = [] if outcome.window_closed else reading.warnings(metrics, runs)
+    return Measurement(metrics, measured, runs, headways, _rounded(tables), warnings)
 
 
-def _tally(
-    trips: Iterable[outputs.VehicleTrip],
-    bus_ids: Collection[str],
-    cars_due_s: tuple[float, float] | None,
-) -> tuple[_Delay, _Delay, int, int]:
-    """The delay of all cars and of those from cross streets; the buses due, and finished."""
-    first_s, last_s = cars_due_s or (-math.inf, math.inf)
-    cars, cross_street = _Delay(), _Delay()
-    buses = finished = 0
-    for trip in trips:
-        if trip.id in bus_ids:
-            buses += 1
-            finished += trip.finished
-        elif first_s <= trip.due_s < last_s:
-            cars.add(trip.delay_s)
-            if trip.type_id == CROSS_STREET_TYPE:
-                cross_street.add(trip.delay_s)
-    return cars, cross_street, buses, finished
+class _Reading:
+    """One pass over SUMO's outputs."""
+
+    def __init__(self, folder: Path, inventory: Inventory, outcome: Outcome, scope: Scope) -> None:
+        self._inventory, self._scope = inventory, scope
+        self.statistics = outputs.read_statistics(folder)
+        self.teleports = self.statistics.teleports
+        end_s, trips = self.statistics.end_s, {trip.id: trip for trip in inventory.trips}
+        self._cut = None
+        if inventory.end_s is not None or outcome.window_closed:
+            self._cut = Cut(end_s, {bus: at[-1][1] for bus, at in outcome.tracks.items() if at})
+        visits = outputs.read_visits(folder, trips)
+        self._served = {
+            bus: served_calls(trips[bus], made, inventory.stops) for bus, made in visits.items()
+        }
+        self._records: dict[str, VehicleTrip] = {}
+        self.traffic = Traffic(outcome.modes, scope)
+        self._books = books.Books(unsorted=outputs.count_unsorted(folder))
+        rides = self._read_trips(folder, trips)
+        horizon_s = timetable_end_s(inventory.trips) + (STRANDED_S if scope.is_named else 0.0)
+        times_s = end_s if self._cut else horizon_s, end_s
+        service = Service(inventory, visits, self._served, times_s, self._cut)
+        others = outcome.other_lines | self.traffic.ids | {"taxi"}
+        others |= {"ANY"} if outcome.other_lines else set()
+        found = ((service.journey(ride, others), counts) for ride, counts in rides)
+        self.journeys: list[Journey] = [journey for journey, counts in found if journey and counts]
+        halts = [visit for made in visits.values() for visit in made]
+        self._books = replace(
+            self._books,
+            vehicles_entered=self.traffic.entered
+            + sum(math.isfinite(record.depart_s) for record in self._records.values()),
+            vehicles_waiting=outcome.undeparted + inventory.scaled_away,
+            boardings_by_sumo=sum(visit.boardings for visit in halts),
+            boardings_by_us=service.boardings_at_halts,
+            halts_by_sumo=sum(visit.is_for_passengers for visit in halts),
+            halts_by_us=sum(map(len, self._served.values())),
+            strays=0 if scope.is_named else service.strays,
+        )
+
+    def add_cars(self, folder: Path) -> None:
+        statistics = outputs.read_statistics(folder)
+        self.teleports += statistics.teleports
+        for row in outputs.read_trips(folder, statistics.end_s):
+            if isinstance(row, VehicleTrip):
+                self.traffic.add_vehicle(row)
+
+    def bus_runs(self) -> list[BusRun]:
+        trips = [t for t in self._inventory.trips if self._scope.has_bus(t.id, t.depart_s)]
+        have_two_stops = any(len(trip.calls) > 1 for trip in trips)
+        runs = []
+        for trip in trips:
+            served, record = self._served.get(trip.id, []), self._records.get(trip.id)
+            by_stops = trip.has_stops and have_two_stops
+            time_s = trip_time_s(trip, served, record, self._cut, by_stops=by_stops)
+            # Of a bus from a saved state, only the last part was seen.
+            is_whole = trip.depart_s >= self._inventory.begin_s
+            runs.append(BusRun(trip, served, record, time_s if is_whole else None))
+        return runs
+
+    def warnings(self, metrics: Metrics, runs: Sequence[BusRun]) -> list[str]:
+        records = [run.record for run in runs if run.record]
+        self._books.vehicles_removed = self.traffic.removed + sum(r.was_removed for r in records)
+        # SUMO's last step is the one before its end, so one due within it has not been tried.
+        last_s = self.statistics.end_s - self._inventory.step_s
+        due = [run for run in runs if not last_s < run.trip.depart_s < math.inf]
+        return [
+            *books.differences(self._books, self.statistics, due),
+            *self._cut_short(records),
+            *books.unexpected_nulls(metrics, runs, has_persons=self._inventory.has_persons),
+        ]
+
+    def _cut_short(self, records: Sequence[VehicleTrip]) -> list[str]:
+        buses = sum(math.isinf(record.arrival_s) for record in records)
+        if not (self._cut and buses):
+            return []
+        rides = sum(journey.is_cut_short for journey in self.journeys)
+        return [
+            f"The run's end cut short {buses:,} of {len(records):,} bus trips"
+            + (f" and {rides:,} rides" if rides else "")
+            + ". Where one counts, the rest of it is taken at the speed limit, in every run alike."
+        ]
+
+    def _read_trips(self, folder: Path, buses: Mapping[str, BusTrip]) -> list[tuple[Ride, bool]]:
+        """Tallies the vehicles, and gives each ride with whether it counts."""
+        rides = []
+        for row in outputs.read_trips(folder, self.statistics.end_s):
+            if isinstance(row, Person):
+                self._books.persons += 1
+                counts = self._scope.has_person(row.id, row.depart_s)
+                rides += [(ride, counts) for ride in row.rides]
+                if counts:
+                    self.traffic.add_person(row)
+            elif row.id in buses:
+                self._records[row.id] = row
+            else:
+                self.traffic.add_vehicle(row)
+        return rides
 
 
-def _passenger_counts(journeys: Sequence[Journey]) -> Metrics:
-    if not journeys:
-        return dict.fromkeys(("passengers", "unserved", "left_behind"))
+def _as_it_ran(forecast: Inventory, outcome: Outcome) -> Inventory:
+    """The buses as SUMO ran them, and those of the timetable that it did not."""
+    trips = {trip.id: trip for trip in forecast.trips} | outcome.trips
+    stops = {**forecast.stops, **outcome.stops}
+    in_order = sorted(trips.values(), key=lambda trip: trip.depart_s)
+    return replace(forecast, trips=tuple(name_lines(in_order, stops)), stops=stops)
+
+
+def _rounded(tables: Mapping[str, Sequence[Row]]) -> dict[str, list[Row]]:
     return {
-        "passengers": len(journeys),
-        "unserved": sum(not journey.boarded for journey in journeys),
-        "left_behind": sum(journey.left_behind for journey in journeys),
+        name: [
+            {k: round(v, 6) if isinstance(v, float) else v for k, v in row.items()} for row in rows
+        ]
+        for name, rows in tables.items()
     }
-
-
-def _trip_times_s(served: Iterable[Sequence[Served]]) -> Iterable[float]:
-    """From leaving the first stop to reaching the last, for each bus that did both."""
-    for calls in served:
-        if len(calls) > 1 and (calls[0].index, calls[-1].index) == (
-            0,
-            len(calls[0].trip.calls) - 1,
-        ):
-            yield calls[-1].visit.arrived_s - calls[0].visit.left_s
-
-
-def _mean(values: Iterable[float]) -> float | None:
-    listed = list(values)
-    return fmean(listed) if listed else None

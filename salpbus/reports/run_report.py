@@ -15,8 +15,8 @@ Summary = Mapping[str, Any]
 # The cards at the top are the first few of these that apply.
 HEADLINES = (
     "wait_s",
-    "excess_wait_s",
     "ride_s",
+    "bunching_wait_s",
     "car_delay_s",
     "person_cost_h",
     "bus_trip_s",

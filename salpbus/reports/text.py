@@ -12,6 +12,12 @@ def assumed(assumptions: Sequence[str]) -> str:
 NO_CARS = "No cars were simulated, so everybody's time is that of the passengers alone."
 
 
+EXAMPLE = (
+    "This is one pair of runs, so it is an example and decides nothing. "
+    "salpbus compare says how sure a change is."
+)
+
+
 def metric_table(scenario: str, runs: Mapping[str, Mapping[str, float | None]]) -> list[list[str]]:
     """A header and a row a metric, for one controller's run, or two and the change between them."""
     rows = [[scenario, *runs, *["change"] * (len(runs) - 1)]]
@@ -41,4 +47,5 @@ def what_changed(
         delay and f"The average car is delayed {delay}.",
         total and f"In all, with waiting counted double, people spend {total} on the way.",
     ]
-    return [sentence for sentence in sentences if sentence]
+    told = [sentence for sentence in sentences if sentence]
+    return [*told, EXAMPLE] if told else []

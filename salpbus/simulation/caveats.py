@@ -1,11 +1,20 @@
 """What a reader should know before trusting a run: what was assumed, and what went wrong."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
 from bridge.records import Outcome
-from salpbus.metrics.totals import Metrics
+from salpbus.metrics.bus_trips import BusRun
+from salpbus.metrics.totals import Measurement
 from salpbus.options import BASELINE, RunOptions
 from scenarios.clock import format_clock
+from scenarios.errors import listing
 from scenarios.model import Scenario
+from sumo_net.inputs.description import counted
 from sumo_net.inventory import Inventory
+
+OFF_TIMETABLE_SHARE, OFF_TIMETABLE_S = 0.15, 60.0
 
 
 def assumptions(scenario: Scenario | None, inventory: Inventory, options: RunOptions) -> list[str]:
@@ -36,15 +45,11 @@ def assumed_tables(scenario: Scenario) -> list[str]:
     ]
 
 
-def run_warnings(metrics: Metrics, outcome: Outcome, runs_to_last_bus: bool) -> list[str]:
-    warnings = []
-    if outcome.window_closed:
-        warnings.append(
-            f"The window was closed at {format_clock(outcome.end_s)}. "
-            "The figures cover the run up to then."
-        )
-    elif runs_to_last_bus and metrics["buses_finished"] != metrics["buses"]:
-        warnings.append(f"Only {metrics['buses_finished']} of {metrics['buses']} buses finished.")
+def run_warnings(
+    scenario: Scenario | None, options: RunOptions, outcome: Outcome, measurement: Measurement
+) -> list[str]:
+    metrics = measurement.metrics
+    warnings = list(_ending(outcome, measurement))
     if outcome.faults:
         warnings.append(
             f"Controller faults: {len(outcome.faults)}. Nothing was moved in those intervals. "
@@ -57,4 +62,56 @@ def run_warnings(metrics: Metrics, outcome: Outcome, runs_to_last_bus: bool) -> 
         )
     if metrics["collisions"]:
         warnings.append(f"Collisions: {metrics['collisions']}. See sumo/sumo.log.")
+    warnings += [*measurement.warnings, *_slips(outcome)]
+    if scenario and options.controller == BASELINE:
+        warnings += _off_timetable(measurement.runs)
     return warnings
+
+
+def _ending(outcome: Outcome, measurement: Measurement) -> Iterator[str]:
+    metrics, clock = measurement.metrics, format_clock(outcome.end_s)
+    if outcome.window_closed:
+        yield f"The window was closed at {clock}. The figures cover the run up to then."
+        return
+    if measurement.inventory.end_s is None and metrics["buses_finished"] != metrics["buses"]:
+        yield f"Only {metrics['buses_finished']} of {metrics['buses']} buses finished."
+    elif outcome.stall == "waiting":
+        return
+    if outcome.stall == "waiting":
+        yield (
+            f"The run ended at {clock}, as all that was left waited for somebody who would never "
+            "come. A stop with neither `duration` nor `until` waits for a passenger."
+        )
+    if outcome.stall == "jammed":
+        yield f"The run was given up at {clock}, after hours in which no vehicle arrived."
+
+
+def _slips(outcome: Outcome) -> Iterator[str]:
+    if slipped := {name: ledger for name, ledger in outcome.ledgers.items() if ledger.slips}:
+        lost_s = sum(ledger.written_off_s for ledger in slipped.values())
+        yield (
+            f"Signals were found out of step with their programs "
+            f"{counted(sum(ledger.slips for ledger in slipped.values()), 'time')} "
+            f"({listing(slipped, 6)}). Their debts were carried on"
+            + (f", but {lost_s:.0f} s of green could not be repaid." if lost_s else ".")
+        )
+
+
+def _off_timetable(runs: Sequence[BusRun]) -> Iterator[str]:
+    """Control is judged against this run, so it should be the service that the timetable gives."""
+    times_s: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for run in runs:
+        start_s, end_s = run.trip.calls[0].scheduled_departure_s, run.trip.calls[-1].scheduled_s
+        if run.time_s is not None and start_s is not None and end_s is not None and end_s > start_s:
+            times_s[run.trip.line].append((run.time_s, end_s - start_s))
+    far = []
+    for line, pairs in times_s.items():
+        taken_s, due_s = (fmean(column) for column in zip(*pairs, strict=True))
+        if abs(taken_s - due_s) > max(OFF_TIMETABLE_SHARE * due_s, OFF_TIMETABLE_S):
+            more = "more" if taken_s > due_s else "less"
+            far.append(f"{abs(taken_s / due_s - 1):.0%} {more} on line {line}")
+    if far:
+        yield (
+            f"Uncontrolled trips take far from what the timetable gives: {listing(far, 6)}. "
+            "Check the running speeds and the signals, or fit them with salpbus calibrate."
+        )

@@ -31,7 +31,8 @@ def write_figure_data(folder: Path, simulated: Simulated) -> None:
     inventory = simulated.inventory
     lines: dict[str, list[BusTrip]] = defaultdict(list)
     for trip in inventory.trips:
-        lines[trip.line].append(trip)
+        if not trip.is_lost:
+            lines[trip.line].append(trip)
     switches: dict[str, list[tuple[float, str]]] = defaultdict(list)
     for time_s, signal_id, state in read_switches(folder / "sumo"):
         switches[signal_id].append((time_s, state))
@@ -131,9 +132,8 @@ def _along(main: Route, route: Route, track: Sequence[Point]) -> Iterator[list[P
 
 
 def _excess_waits_s(line: str, main: Route, stops: Iterable[StopHeadways]) -> list[float | None]:
-    waits_s = {(s.stop_id, s.lap): round(s.excess_wait_s, 1) for s in stops if s.line == line}
-    ids = main.stop_ids
-    return [waits_s.get((stop_id, ids[:index].count(stop_id))) for index, stop_id in enumerate(ids)]
+    waits_s = {(s.stop_id, s.visit): round(s.excess_wait_s, 1) for s in stops if s.line == line}
+    return [waits_s.get(place) for place in zip(main.stop_ids, main.visits, strict=True)]
 
 
 def _name(inventory: Inventory, stop_id: str) -> str:

@@ -6,25 +6,25 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bridge.records import LoopOptions, Outcome, levers_named
-from salpbus.metrics.totals import Measurement, car_window_s, measure, timetable_end_s
+from bridge.records import Outcome
+from salpbus.metrics.totals import Measurement, measure, timetable_end_s
 from salpbus.options import RunOptions
 from salpbus.progress import OnStatus, Status
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.sources import Source
 from salpbus.simulation.summary import summarise
-from salpbus.simulation.tables import write_commands, write_stop_visits
+from salpbus.simulation.tables import write_commands, write_place_tables, write_stop_visits
 from salpbus.storage.files import write_json
 from scenarios.clock import format_clock
-from sumo_net.inputs.reader import describe, read_inventory
+from sumo_net.inputs.description import describe
 from sumo_net.install import check_libraries
 from sumo_net.inventory import Inventory
-from sumo_net.outputs import request_outputs
+from sumo_net.scope import Scope
 
 
 @dataclass(frozen=True)
 class Simulated:
-    """A finished simulation. summary is the content of summary.json."""
+    """A finished simulation. summary is summary.json; inventory has the measured buses."""
 
     summary: dict[str, Any]
     inventory: Inventory
@@ -38,7 +38,7 @@ def simulate_into(
     folder: Path,
     on_status: OnStatus = lambda status: None,
 ) -> Simulated:
-    """Fill an empty folder with sumo/, the two tables and summary.json, but no report."""
+    """Fill an empty folder with sumo/, the tables and summary.json, but no report."""
     started_s = time.perf_counter()
     source.check(options)
     controller = load_controller(options)
@@ -47,43 +47,32 @@ def simulate_into(
 
     on_status(Status("writing SUMO's files"))
     sumo_folder = folder / "sumo"
-    inventory = read_inventory(source.write_sumo_files(sumo_folder, options))
-    is_ours = source.scenario is not None
-    on_status(Status("starting SUMO", notes=() if is_ours else tuple(describe(inventory))))
-    cars_due_s = car_window_s(inventory) if is_ours else None
-    loop_options = LoopOptions(
-        seed=options.seed,
-        interval_s=options.interval_s,
-        levers=levers_named(options.levers),
-        compliance=options.compliance,
-        position_noise_m=options.position_noise_m,
-        latency_s=options.latency_s,
-        backend="traci" if options.gui else options.backend,
-        gui=options.gui,
-        until_last_bus=is_ours,
-        cars_due_by_s=cars_due_s[1] if cars_due_s and inventory.has_cars else None,
-        sumo_arguments=request_outputs(sumo_folder),
-    )
-    outcome = simulate(inventory, controller, loop_options, _progress(inventory, on_status))
+    inventory, loop = source.prepare(sumo_folder, options)
+    found = describe(inventory) if source.scenario is None else []
+    on_status(Status("starting SUMO", notes=(*found, *source.notices)))
+    outcome = simulate(inventory, controller, loop, _progress(inventory, loop.scope, on_status))
 
     on_status(Status("measuring", 1.0))
-    measurement = measure(sumo_folder, inventory, cars_due_s, cut_short=outcome.window_closed)
-    write_stop_visits(folder / "stop_visits.csv", inventory, measurement.served, source.scenario)
+    measurement = measure(sumo_folder, inventory, outcome, loop.scope)
+    measured = measurement.inventory
+    write_stop_visits(folder / "stop_visits.csv", measured, measurement.served, source.scenario)
     write_commands(folder / "commands.csv", outcome.commands)
+    write_place_tables(folder, measurement.tables)
     wall_s = time.perf_counter() - started_s
-    summary = summarise(
-        source, options, inventory, outcome, measurement.metrics, cars_due_s, wall_s
-    )
+    summary = summarise(source, options, outcome, measurement, loop.scope, wall_s)
     write_json(folder / "summary.json", summary)
-    return Simulated(summary, inventory, outcome, measurement)
+    return Simulated(summary, measured, outcome, measurement)
 
 
-def _progress(inventory: Inventory, on_status: OnStatus) -> Callable[[float, int], None]:
-    expected_s = min(timetable_end_s(inventory), inventory.end_s or float("inf"))
+def _progress(
+    inventory: Inventory, scope: Scope, on_status: OnStatus
+) -> Callable[[float, int], None]:
+    measured = [trip for trip in inventory.trips if scope.has_bus(trip.id, trip.depart_s)]
+    expected_s = min(timetable_end_s(measured), inventory.end_s or float("inf"))
     length_s = max(expected_s - inventory.begin_s, 1.0)
 
     def on_progress(time_s: float, finished: int) -> None:
-        text = f"{format_clock(time_s)[:-3]}, {finished} of {len(inventory.trips)} buses done"
+        text = f"{format_clock(time_s)[:-3]}, {finished} of {len(measured)} buses done"
         on_status(Status(text, min((time_s - inventory.begin_s) / length_s, 0.99)))
 
     return on_progress

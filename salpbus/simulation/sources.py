@@ -1,8 +1,9 @@
 """What a run starts from, a scenario or a user's .sumocfg, and its way into SUMO's files."""
 
+import math
 import os
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,9 +11,12 @@ from salpbus.options import RunOptions
 from scenarios.catalog import locate
 from scenarios.clock import format_clock
 from scenarios.errors import InputError
+from sumo_net.scope import Scope
 
 if TYPE_CHECKING:
+    from bridge.records import LoopOptions
     from scenarios.model import Scenario
+    from sumo_net.inventory import Inventory
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,11 @@ class Source:
     name: str
     path: Path
     scenario: "Scenario | None" = None
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What reading it had to guess, such as a file's encoding."""
+        return self.scenario.notices if self.scenario else ()
 
     def check(self, options: RunOptions) -> None:
         """Refuse options that make no sense for this source or this machine."""
@@ -36,6 +45,11 @@ class Source:
                     f"{self.path} brings its own passengers and traffic, so --demand and "
                     "--traffic do not apply to it."
                 )
+        elif options.warm_up_s:
+            raise InputError(
+                f"--warm-up is for a .sumocfg. {self.name} warms up by itself, with the trips "
+                "before --begin."
+            )
         elif not self.scenario.trips_between(options.begin_s, options.end_s):
             first_s, last_s = (self.scenario.trips[index].departures_s[0] for index in (0, -1))
             raise InputError(
@@ -44,7 +58,7 @@ class Source:
             )
 
     def write_sumo_files(self, folder: Path, options: RunOptions) -> Path:
-        """Build or stage SUMO's inputs in folder, and return their configuration."""
+        """Write SUMO's inputs for the window's trips alone, and return their configuration."""
         folder.mkdir(exist_ok=True)
         if self.scenario is None:
             from sumo_net.bundle.config import stage_config
@@ -63,6 +77,43 @@ class Source:
             demand=options.demand,
             traffic=options.traffic,
         )
+
+    def prepare(self, folder: Path, options: RunOptions) -> tuple["Inventory", "LoopOptions"]:
+        """Write all that a run needs in folder, and learn from SUMO what that holds."""
+        from bridge.forecast import take_inventory
+        from sumo_net.outputs import request_outputs
+
+        folder.mkdir(exist_ok=True)
+        loop = options.for_loop()
+        if self.scenario is None:
+            inventory = take_inventory(self.write_sumo_files(folder, options), loop)
+            scope = self._after_warm_up(inventory, options.warm_up_s)
+        else:
+            from sumo_net.build import BUSES, build_window
+
+            trips = self.scenario.trips_between(options.begin_s, options.end_s), self.scenario.trips
+            config, scope = build_window(
+                self.scenario,
+                folder,
+                *trips,
+                seed=options.seed,
+                demand=options.demand,
+                traffic=options.traffic,
+            )
+            inventory = take_inventory(config, loop, folder / BUSES)
+        outputs = request_outputs(folder, emissions=options.emissions)
+        return inventory, replace(loop, scope=scope, sumo_arguments=outputs)
+
+    def _after_warm_up(self, inventory: "Inventory", warm_up_s: float) -> Scope:
+        if not warm_up_s:
+            return Scope()
+        from_s = inventory.begin_s + warm_up_s
+        if inventory.trips[-1].depart_s < from_s:
+            raise InputError(
+                f"No bus of {self.name} departs after the warm-up, which ends at "
+                f"{format_clock(from_s)}. Choose a shorter --warm-up."
+            )
+        return Scope(from_s=from_s, cars_due_s=(from_s, math.inf), priorities_s=(from_s, math.inf))
 
 
 def open_source(name_or_path: str | Path) -> Source:

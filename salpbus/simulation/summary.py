@@ -9,12 +9,13 @@ from statistics import median
 from typing import Any
 
 from bridge.records import Command, Outcome
-from salpbus.metrics.totals import Metrics
+from salpbus.metrics.totals import Measurement
 from salpbus.options import RunOptions
 from salpbus.simulation.caveats import assumptions, run_warnings
 from salpbus.simulation.sources import Source
-from sumo_net.inputs.reader import describe
+from sumo_net.inputs.description import describe
 from sumo_net.inventory import BusStop, Inventory, Point
+from sumo_net.scope import Scope
 
 MAX_FAULTS_LISTED = 20
 SAME_STOP_M = 400.0
@@ -23,12 +24,13 @@ SAME_STOP_M = 400.0
 def summarise(
     source: Source,
     options: RunOptions,
-    inventory: Inventory,
     outcome: Outcome,
-    metrics: Metrics,
-    cars_due_s: tuple[float, float] | None,
+    measurement: Measurement,
+    scope: Scope,
     wall_s: float,
 ) -> dict[str, Any]:
+    inventory, metrics = measurement.inventory, measurement.metrics
+    cars_due_s = scope.cars_due_s if scope.is_named else None
     return {
         "settings": {"scenario": source.name, **options.as_settings()},
         "versions": {
@@ -43,25 +45,25 @@ def summarise(
             "begin_s": inventory.begin_s,
             "end_s": outcome.end_s,
             "cars_due_s": cars_due_s if inventory.has_cars else None,
+            "trips_run": len(outcome.trips),
             "window_closed": outcome.window_closed,
             "controller_faults": len(outcome.faults),
             "first_faults": outcome.faults[:MAX_FAULTS_LISTED],
         },
         "commands": dict(Counter(_purpose(command) for command in outcome.commands)),
-        "found": describe(inventory),
+        "found": [*describe(inventory), *source.notices],
         "assumptions": assumptions(source.scenario, inventory, options),
         "sources": source.scenario.settings.sources if source.scenario else {},
-        "warnings": run_warnings(metrics, outcome, source.scenario is not None),
+        "warnings": run_warnings(source.scenario, options, outcome, measurement),
     }
 
 
 def _network(inventory: Inventory) -> dict[str, float]:
     """What the buses use. The share is of the lines' length, each taken on its longest route."""
-    routes = {trip.route for trip in inventory.trips}
     longest = inventory.longest_trips()
     legs = [leg for trip in longest.values() for leg in trip.route.legs]
     reserved_m = sum(leg.length_m for leg in legs if leg.bus_lane_id)
-    stop_ids = {stop_id for route in routes for stop_id in route.stop_ids}
+    stop_ids = {call.stop_id for trip in inventory.trips if trip.has_stops for call in trip.calls}
     return {
         "lines": len(longest),
         "stops": _count_places(inventory.stops[stop_id] for stop_id in sorted(stop_ids)),

@@ -1,4 +1,4 @@
-"""The two tables of a run folder: stop_visits.csv, in the TIDES format, and commands.csv."""
+"""The tables of a run folder. stop_visits.csv is in the TIDES format."""
 
 import datetime
 import math
@@ -7,7 +7,9 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from bridge.records import Command
-from salpbus.metrics.headways import Served
+from salpbus.metrics.calls import Served
+from salpbus.metrics.catalog import PLACE_KEYS
+from salpbus.metrics.signals import Row
 from scenarios.model import Scenario
 from scenarios.tables import write_table
 from sumo_net.inventory import Inventory
@@ -50,7 +52,7 @@ def write_stop_visits(
                     call.trip.trip_id,
                     sequence,
                     call.trip.id,
-                    inventory.stops[visit.stop_id].gtfs_id,
+                    inventory.stops[call.call.stop_id].gtfs_id,
                     stamp(call.call.scheduled_s),
                     stamp(visit.arrived_s),
                     stamp(visit.left_s),
@@ -69,6 +71,12 @@ def write_commands(path: Path, commands: Iterable[Command]) -> None:
         for sent in commands
     )
     write_table(path, COMMAND_COLUMNS, rows)
+
+
+def write_place_tables(folder: Path, tables: Mapping[str, Sequence[Row]]) -> None:
+    for name, rows in tables.items():
+        columns = list(rows[0]) if rows else [PLACE_KEYS[name]]
+        write_table(folder / f"{name}.csv", columns, (list(row.values()) for row in rows))
 
 
 def _stamper(date: datetime.date, zone: datetime.tzinfo) -> Callable[[float | None], str]:

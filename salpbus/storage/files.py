@@ -12,7 +12,7 @@ from scenarios.errors import InputError
 
 SUMMARY_SECTIONS = ("metrics", "warnings", "assumptions", "settings", "network", "timing")
 
-FORMAT = 1
+FORMAT = 2
 
 
 class DamagedError(InputError):

@@ -1,12 +1,13 @@
 """Sorts buses into lines: those that follow each other in one direction."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 
-from sumo_net.inventory import BusStop, BusTrip
+from sumo_net.inventory import BusStop, BusTrip, Route
 
 Stops = tuple[str, ...]
 
@@ -27,7 +28,31 @@ def name_lines(trips: Sequence[BusTrip], stops: Mapping[str, BusStop]) -> list[B
                 name = f"{name} to {stops[group[0][-1]].name}"
             name = _unused(name, taken)
             names.update({(sumo_line, pattern): name for pattern in group})
-    return [replace(trip, line=names[trip.sumo_line, trip.route.stop_ids]) for trip in trips]
+    named = [replace(trip, line=names[trip.sumo_line, trip.route.stop_ids]) for trip in trips]
+    return _told_apart(named)
+
+
+def _told_apart(trips: Sequence[BusTrip]) -> list[BusTrip]:
+    """The buses of a flow share its params. Each gets an id and a departure of its own."""
+    flows: dict[tuple[str, float, Route], list[BusTrip]] = defaultdict(list)
+    for trip in trips:
+        if numbered := re.fullmatch(r"(.*)\.\d+", trip.id):
+            flows[numbered[1], trip.scheduled_depart_s, trip.route].append(trip)
+    later_s = {
+        trip.id: trip.depart_s - flow[0].depart_s
+        for flow in flows.values()
+        for trip in flow[1:]
+        if math.isfinite(trip.depart_s)
+    }
+    namesakes = Counter(trip.trip_id for trip in trips)
+    return [
+        replace(
+            trip,
+            trip_id=trip.id if namesakes[trip.trip_id] > 1 else trip.trip_id,
+            scheduled_depart_s=trip.scheduled_depart_s + later_s.get(trip.id, 0.0),
+        )
+        for trip in trips
+    ]
 
 
 def _directions(buses: Mapping[Stops, list[BusTrip]]) -> list[list[Stops]]:

@@ -74,6 +74,8 @@ class Network:
     programs: list[Element] = field(default_factory=list)
     # For each signal, the lanes that end at its stop lines.
     approaches: dict[str, list[Lane]] = field(default_factory=lambda: defaultdict(list))
+    # For each signal, the indices of its links that are pedestrian crossings.
+    walk_links: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
     location: Element | None = None
 
     def open_links(self, edge_id: str, vehicle_class: str) -> list[Link]:
@@ -157,6 +159,10 @@ def _add_link(network: Network, connection: Element) -> None:
     get = connection.get
     from_id, to_id = get("from", ""), get("to", "")
     if from_id not in network.edges or to_id not in network.edges:
+        # Crossings and walking areas are the only edges that are left out.
+        if signal_id := get("tl"):
+            indices = (get(name, "") for name in ("linkIndex", "linkIndex2"))
+            network.walk_links[signal_id].update(int(at) for at in indices if at.isdecimal())
         return
     try:
         link = Link(

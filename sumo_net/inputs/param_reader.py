@@ -1,11 +1,12 @@
 """Reads and checks our <param>s on an element."""
 
 import math
+from pathlib import Path
 
 from scenarios.errors import suggestion
 from sumo_net import params
 from sumo_net.params import Profile
-from sumo_net.xmlio.reader import Element, fault, number
+from sumo_net.xmlio.reader import Element, elements, fault, mentions, number
 
 _PREFIX = "salpbus."
 _KEYS = [key for key in vars(params).values() if isinstance(key, str) and key.startswith(_PREFIX)]
@@ -40,17 +41,11 @@ class ParamReader:
             )
         return value
 
-    def numbers(self, key: str, count: int) -> tuple[float, ...]:
-        """Exactly count numbers, or none if the key is absent."""
-        if key not in self:
-            return ()
-        try:
-            values = tuple(map(float, self.text(key, "").split()))
-        except ValueError:
-            values = ()
-        if len(values) != count or not all(0 <= value < math.inf for value in values):
-            raise fault(self._params[key], f"{key} needs {count} numbers of 0 or more, one a stop")
-        return values
+    def is_on(self, key: str, default: bool) -> bool:
+        text = self.text(key, str(default)).lower()
+        if text not in ("true", "false", "1", "0"):
+            raise fault(self._params[key], f"{key} must be true or false")
+        return text in ("true", "1")
 
     def profiles(self, key: str, most: float = math.inf) -> dict[str, Profile]:
         """The profiles whose keys begin with this one, by the rest of their keys."""
@@ -69,3 +64,12 @@ class ParamReader:
         if not all(0 <= one < math.inf for one in numbers) or max(profile.values, default=0) > most:
             raise fault(self._params[key], f"{key} has a value outside 0 to {most:g}")
         return profile
+
+
+def refuse_unknown_keys(path: Path) -> None:
+    """SUMO gives a vehicle's params only by key, so a misspelt one would pass unseen."""
+    if mentions(path, [_PREFIX]):
+        for element in elements(path):
+            for param in element.iter("param"):
+                if (owner := param.getparent()) is not None:
+                    ParamReader(owner)

@@ -1,91 +1,63 @@
 """A bus's way through a network: its edges, the lanes it will take, and the metres along it."""
 
-import heapq
 import math
-from collections.abc import Container, Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Container, Mapping, Sequence
 
 from sumo_net.inputs.network import Lane, Link, Network
-from sumo_net.inventory import BusStop, Crossing, Leg, Point, Route
+from sumo_net.inventory import BusStop, Crossing, Leg, NoRouteError, Point, Route, Turn
 
-# SUMO's router adds this for each link that must give way.
-_MINOR_LINK_S = 1.5
 # A bus changes lane to keep right when it can then stay there for about this far.
 _KEEP_RIGHT_M = 150.0
-
-
-class NoRouteError(ValueError):
-    """The edges and stops make no way that a bus can drive."""
+_HEADING_M = 30.0
 
 
 class RouteTracer:
-    """Makes routes, each once. Calling it is Inventory.trace."""
+    """Inventory.roads. It makes each route once, so that buses on one way share it."""
 
-    def __init__(
-        self, network: Network, stops: Mapping[str, BusStop], bus_lane_ids: Container[str]
-    ) -> None:
+    def __init__(self, network: Network, bus_lane_ids: Container[str]) -> None:
         self._network = network
-        self._stops = stops
         self._bus_lane_ids = bus_lane_ids
         self._routes: dict[tuple[tuple[str, ...], tuple[str, ...], str], Route] = {}
-        self._paths: dict[tuple[str, str, str], list[str]] = {}
 
-    def __call__(
-        self, edge_ids: Sequence[str], stop_ids: Sequence[str], vehicle_class: str = "bus"
-    ) -> Route:
-        key = (tuple(edge_ids), tuple(stop_ids), vehicle_class)
+    def trace(self, edge_ids: Sequence[str], stops: Sequence[BusStop], vehicle_class: str) -> Route:
+        key = (tuple(edge_ids), tuple(stop.id for stop in stops), vehicle_class)
         if key not in self._routes:
-            self._routes[key] = self._trace(*key)
+            self._routes[key] = self._trace(key[0], stops, vehicle_class)
         return self._routes[key]
 
-    def route(self, places: Sequence[tuple[str, float]], vehicle_class: str) -> list[str]:
-        """The fastest edges through places, each an edge and the metres along it."""
-        self._require_edges([edge_id for edge_id, _ in places])
-        edge_ids = [places[0][0]]
-        for (start, start_m), (goal, goal_m) in pairwise(places):
-            if start != goal or goal_m < start_m:
-                key = (start, goal, vehicle_class)
-                if key not in self._paths:
-                    self._paths[key] = self._fastest(*key)
-                edge_ids += self._paths[key]
-        return edge_ids
+    def roadside_stop(self, place_id: str, end_m: float, vehicle_class: str) -> BusStop | None:
+        lanes = self._network.edges.get(place_id, [])
+        lane = next((one for one in lanes if one.admits(vehicle_class)), None)
+        lane = lane or self._network.lanes.get(place_id)
+        if lane is None or lane.id.startswith(":"):
+            return None
+        end_m = min(end_m, lane.length_m)
+        name, point = f"{lane.id}@{end_m:g}", lane.point_at(end_m)
+        return BusStop(name, name, name, lane.id, end_m, end_m, point, {}, {}, is_roadside=True)
 
-    def _fastest(self, start: str, goal: str, vehicle_class: str) -> list[str]:
-        """Dijkstra's search. The start is left out, and may be the goal: then it is a loop."""
-        came_from: dict[str, str] = {}
-        queue = [(cost_s, to, start) for to, cost_s in self._onward(start, vehicle_class)]
-        heapq.heapify(queue)
-        while queue and goal not in came_from:
-            time_s, edge_id, previous = heapq.heappop(queue)
-            if edge_id not in came_from:
-                came_from[edge_id] = previous
-                for to, cost_s in self._onward(edge_id, vehicle_class):
-                    heapq.heappush(queue, (time_s + cost_s, to, edge_id))
-        if goal not in came_from:
-            raise NoRouteError(f'has no way from edge "{start}" to edge "{goal}"')
-        path = [goal]
-        while came_from[path[-1]] != start:
-            path.append(came_from[path[-1]])
-        return path[::-1]
+    def edge(self, edge_id: str) -> tuple[float, float]:
+        lanes = self._network.edges.get(edge_id)
+        return (lanes[0].length_m, max(lane.speed_mps for lane in lanes)) if lanes else (0.0, 1.0)
 
-    def _onward(self, edge_id: str, vehicle_class: str) -> Iterator[tuple[str, float]]:
-        for link in self._network.open_links(edge_id, vehicle_class):
-            lanes = [*self._network.inside(link), self._network.target(link)]
-            driving_s = sum(lane.length_m / lane.speed_mps for lane in lanes)
-            yield link.to_edge_id, driving_s + _MINOR_LINK_S * link.is_minor
+    def turn(self, from_id: str, to_id: str) -> Turn:
+        for link in self._network.links.get(from_id, ()):
+            if link.to_edge_id == to_id:
+                inside = self._network.inside(link)
+                return Turn(sum(lane.length_m / lane.speed_mps for lane in inside), link.signal_id)
+        return Turn(0.0, None)
 
-    def _require_edges(self, edge_ids: Sequence[str]) -> None:
-        if not edge_ids:
-            raise NoRouteError("has no route")
-        for edge_id in edge_ids:
-            if not self._network.edges.get(edge_id):
-                raise NoRouteError(f'uses the edge "{edge_id}", which is not in the network')
+    def headings(self, edge_id: str) -> tuple[complex, complex]:
+        lane = self._network.edges[edge_id][0]
+        reach_m = min(_HEADING_M, lane.length_m)
+        marks_m = 0.0, reach_m, lane.length_m - reach_m, lane.length_m
+        a, b, c, d = (complex(*lane.point_at(at_m)) for at_m in marks_m)
+        return (b - a) / (abs(b - a) or 1.0), (d - c) / (abs(d - c) or 1.0)
 
     def _trace(
-        self, edge_ids: tuple[str, ...], stop_ids: tuple[str, ...], vehicle_class: str
+        self, edge_ids: tuple[str, ...], stops: Sequence[BusStop], vehicle_class: str
     ) -> Route:
-        self._require_edges(edge_ids)
-        stops = [self._stops[stop_id] for stop_id in stop_ids]
+        if not edge_ids or not all(map(self._network.edges.get, edge_ids)):
+            raise NoRouteError("its route leaves the network's roads")
         stop_legs = self._place(edge_ids, stops)
         stop_lanes = {
             index: self._network.lanes[stop.lane_id]
@@ -115,6 +87,7 @@ class RouteTracer:
             shape += lane.shape
             start_m += lane.length_m + junction_m
         at_m = [legs[leg].start_m + stop.end_m for leg, stop in zip(stop_legs, stops, strict=True)]
+        stop_ids = tuple(stop.id for stop in stops)
         return Route(tuple(legs), stop_ids, tuple(at_m), tuple(crossings), tuple(shape))
 
     def _place(self, edge_ids: Sequence[str], stops: Sequence[BusStop]) -> list[int]:

@@ -1,7 +1,8 @@
 """Reads traffic lights: their programs, which one runs when, and which can give priority."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from statistics import fmean
 
@@ -27,13 +28,17 @@ def read_signals(
     """additions are the additional files' tlLogic, WAUT and wautJunction elements, in order."""
     programs: dict[str, dict[str, SignalProgram]] = defaultdict(dict)
     first: dict[str, str] = {}
+    names: dict[str, str] = {}
     for logic in [*network.programs, *(one for one in additions if one.tag == "tlLogic")]:
         signal_id, program_id = text(logic, "id"), logic.get("programID", "<unknown>")
         known = programs[signal_id].get(program_id)
+        names[signal_id] = ParamReader(logic).text(params.SIGNAL_NAME, names.get(signal_id, ""))
         if known and logic.find("phase") is None:
             programs[signal_id][program_id] = _with_limits(known, logic)
         else:
-            programs[signal_id][program_id] = _program(logic, program_id)
+            programs[signal_id][program_id] = _program(
+                logic, program_id, network.walk_links[signal_id]
+            )
             first[signal_id] = program_id
     switches = _switches(additions, config)
     signals = {}
@@ -53,6 +58,7 @@ def read_signals(
             programs=own,
             first_program_id=first_id,
             switch_times_s=tuple(time_s for time_s, _ in timetable if time_s > config.begin_s),
+            name=names.get(signal_id, ""),
         )
     return signals
 
@@ -61,7 +67,7 @@ def _idle(program_id: str, kind: str, reason: str) -> SignalProgram:
     return SignalProgram(program_id, kind, (), MIN_GREEN_S, MAX_RED_S, reason)
 
 
-def _program(logic: Element, program_id: str) -> SignalProgram:
+def _program(logic: Element, program_id: str, walk_links: Collection[int]) -> SignalProgram:
     kind = logic.get("type", "static")
     written = list(logic.iterchildren("phase"))
     if program_id == "off" or kind == "off":
@@ -75,19 +81,48 @@ def _program(logic: Element, program_id: str) -> SignalProgram:
         phase = written[index]
         duration_s = seconds(phase, "duration")
         min_s = seconds(phase, "minDur", duration_s)
-        max_s = seconds(phase, "maxDur", max(duration_s, min_s))
+        # With minDur alone, SUMO holds an actuated green for as long as vehicles keep coming.
+        is_open_ended = kind == "actuated" and phase.get("minDur") is not None
+        max_s = seconds(phase, "maxDur", math.inf if is_open_ended else max(duration_s, min_s))
+        is_whole = kind == "static" and phase.get("minDur") is not None and min_s >= duration_s
         profiles = cars.get(str(index)), lane_cars.get(str(index))
-        phases.append(Phase(index, text(phase, "state"), duration_s, min_s, max_s, *profiles))
+        phases.append(
+            Phase(index, text(phase, "state"), duration_s, min_s, max_s, *profiles, is_whole)
+        )
+    phases = _with_clearances(phases, walk_links, kind)
     max_red_s = max(MAX_RED_S, sum(phase.duration_s for phase in phases) - _LEAST_PHASE_S)
     reason = _why_left_alone(kind, written, phases)
     program = SignalProgram(program_id, kind, tuple(phases), MIN_GREEN_S, max_red_s, reason)
     return _with_limits(program, logic)
 
 
+def _with_clearances(phases: Sequence[Phase], walks: Collection[int], kind: str) -> list[Phase]:
+    """Protect each phase in which a walk has ended and the traffic beside it still has green.
+
+    It lasts until a yellow or a new green. One that a detector may end keeps its minDur.
+    """
+
+    def green(phase: Phase) -> set[int]:
+        return {link for link, letter in enumerate(phase.state) if letter in "Gg"}
+
+    marked, is_clearing = list(phases), False
+    # Twice round, since a clearance may run over the cycle's start.
+    for at in [*range(len(phases))] * 2:
+        phase, before, now = phases[at], green(phases[at - 1]), green(phases[at])
+        has_walk_ended = not (before - now).isdisjoint(walks) and bool(before & now)
+        is_clearing = has_walk_ended or (is_clearing and now <= before)
+        is_clearing &= not set(phase.state) & set("yYu")
+        if is_clearing and (kind == "static" or phase.min_s >= phase.max_s):
+            marked[at] = replace(phase, is_protected=True)
+    return marked
+
+
 def _with_limits(program: SignalProgram, logic: Element) -> SignalProgram:
     notes = ParamReader(logic)
+    refusal = None if notes.is_on(params.PRIORITY, True) else "marked as giving no priority"
     return replace(
         program,
+        left_alone=refusal or program.left_alone,
         min_green_s=notes.number(params.MIN_GREEN, program.min_green_s, positive=True),
         max_red_s=notes.number(params.MAX_RED, program.max_red_s, positive=True),
     )

@@ -1,0 +1,172 @@
+"""How long the buses took, how punctual they were, and how many the service needs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from salpbus.metrics.calls import Served
+from sumo_net.inventory import BusStop, BusTrip
+from sumo_net.outputs import VehicleTrip
+
+EARLIEST_ON_TIME_S, LATEST_ON_TIME_S = -60.0, 300.0
+# A line whose ends are no further apart than this is a loop.
+LOOP_M = 400.0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The set end of a run, and how far along its route each bus had come by then."""
+
+    end_s: float
+    positions_m: Mapping[str, float]
+
+    def soonest_s(self, trip: BusTrip, served: Sequence[Served], call: int) -> float:
+        """When a bus that was cut short could at best have reached a call."""
+        first = served[-1].index + 1 if served else 0
+        return _soonest_s(trip, self.end_s, self.positions_m.get(trip.id, 0.0), first, call)
+
+
+@dataclass(frozen=True)
+class BusRun:
+    """One bus that was due. record is None if SUMO dropped it, and time_s if it has no time."""
+
+    trip: BusTrip
+    served: Sequence[Served]
+    record: VehicleTrip | None
+    time_s: float | None
+
+    @property
+    def finished(self) -> bool:
+        return self.record is not None and self.record.finished
+
+
+def trip_time_s(
+    trip: BusTrip,
+    served: Sequence[Served],
+    record: VehicleTrip | None,
+    cut: Cut | None,
+    *,
+    by_stops: bool,
+) -> float | None:
+    """From leaving the first stop to reaching the last, or else from departure to arrival.
+
+    Leaving out the trips that the run's end cuts short would flatter the slower run. So each
+    that had time enough on an empty road counts, with the rest of it driven at the limit.
+    """
+    last = len(trip.calls) - 1
+    if record is None or (by_stops and not last):
+        return None
+    start_s, end_s = record.depart_s, record.arrival_s if record.finished else math.inf
+    if by_stops:
+        start_s = served[0].visit.left_s if served and served[0].index == 0 else math.inf
+        end_s = served[-1].visit.arrived_s if served and served[-1].index == last else math.inf
+    if max(start_s, end_s) < math.inf:
+        return end_s - start_s
+    if cut is None or trip.is_lost or math.isfinite(record.arrival_s):
+        return None
+    if _soonest_s(trip, trip.depart_s, record.depart_m, 0, last) >= cut.end_s:
+        return None
+    if math.isinf(start_s):
+        start_s = (
+            _soonest_s(trip, trip.depart_s, record.depart_m, 0, 0) if by_stops else trip.depart_s
+        )
+    return min(end_s, cut.soonest_s(trip, served, last)) - start_s
+
+
+def trip_metrics(runs: Sequence[BusRun]) -> dict[str, float | None]:
+    times_s = [run.time_s for run in runs if run.time_s is not None]
+    held_s = [
+        sum(map(_timepoint_wait_s, run.served[1:-1]))
+        for run in runs
+        if run.time_s is not None and any(call.until_s for call in run.trip.calls[1:-1])
+    ]
+    return {
+        "bus_trip_s": fmean(times_s) if times_s else None,
+        "bus_trip_p90_s": _p90(times_s) if times_s else None,
+        "bus_hours": sum(times_s) / 3600 if times_s else None,
+        "timepoint_wait_s": sum(held_s) / len(times_s) if held_s else None,
+        "buses": sum(run.record is not None for run in runs),
+        "buses_finished": sum(run.finished for run in runs),
+    }
+
+
+def on_time_share(served: Iterable[Served]) -> float | None:
+    """Of the departures that have a time in the timetable. A trip's last stop has none."""
+    lateness_s = [
+        each.visit.left_s - due_s
+        for each in served
+        if each.index < len(each.trip.calls) - 1
+        and (due_s := each.call.scheduled_departure_s) is not None
+        and math.isfinite(each.visit.left_s)
+    ]
+    verdicts = [EARLIEST_ON_TIME_S <= late_s <= LATEST_ON_TIME_S for late_s in lateness_s]
+    return fmean(verdicts) if verdicts else None
+
+
+def buses_needed(
+    runs: Iterable[BusRun],
+    everybody: Sequence[BusTrip],
+    stops: Mapping[str, BusStop],
+    route_ids: Mapping[str, str],
+) -> dict[str, float]:
+    """For each line, its 90th percentile of trip time over its mean headway.
+
+    The directions of a route add up to its round trip. One with no way back in the run is
+    doubled, unless it is a loop. everybody has the trips around the measured ones too.
+    """
+    by_line: dict[str, list[BusRun]] = defaultdict(list)
+    for run in runs:
+        by_line[run.trip.line].append(run)
+    departures_s: dict[str, list[float]] = defaultdict(list)
+    directions: dict[str, set[str]] = defaultdict(set)
+    for trip in everybody:
+        departures_s[trip.line].append(trip.scheduled_depart_s)
+        directions[route_ids.get(trip.sumo_line, trip.sumo_line or trip.line)].add(trip.line)
+    two_way = {line for lines in directions.values() if len(lines) > 1 for line in lines}
+    needed = {}
+    for line, own in by_line.items():
+        times_s = [run.time_s for run in own if run.time_s is not None]
+        leaving_s = [run.trip.scheduled_depart_s for run in own] if own[1:] else departures_s[line]
+        route = own[0].trip.route
+        if len(set(zip(route.stop_ids, route.visits, strict=True))) < len(route.stop_ids):
+            # Buses that circle all day are the fleet.
+            needed[line] = float(len(own))
+        elif times_s and (span_s := max(leaving_s) - min(leaving_s)):
+            first, last = (stops[own[0].trip.calls[at].stop_id].point for at in (0, -1))
+            is_loop = len(own[0].trip.calls) > 1 and math.dist(first, last) <= LOOP_M
+            ways = 1 if line in two_way or is_loop else 2
+            needed[line] = ways * _p90(times_s) * (len(leaving_s) - 1) / span_s
+    return needed
+
+
+def _p90(values: Sequence[float]) -> float:
+    return float(np.percentile(values, 90))
+
+
+def _timepoint_wait_s(served: Served) -> float:
+    """How long the stop's `until` kept the bus after its doors were done."""
+    kind, call, visit = served.trip.type, served.call, served.visit
+    doors_s = kind.boarding_s * (visit.boardings + visit.alightings)
+    if kind.dwell_per_passenger_s is not None:
+        busier = max(visit.boardings, visit.alightings)
+        doors_s = kind.dwell_fixed_s + kind.dwell_per_passenger_s * busier
+    ready_s = visit.arrived_s + max(call.duration_s, doors_s)
+    return max(min(visit.left_s, call.until_s or 0.0) - ready_s, 0.0)
+
+
+def _soonest_s(trip: BusTrip, time_s: float, at_m: float, first: int, goal: int) -> float:
+    """The arrival at call `goal`, at the speed limit and with the planned halts from `first` on."""
+    route, factor = trip.route, max(trip.type.speed_factor, 1.0)
+    for index in range(first, goal + 1):
+        to_m = route.stops_at_m[index]
+        for leg in route.legs:
+            metres = min(leg.start_m + leg.length_m + leg.junction_m, to_m) - max(leg.start_m, at_m)
+            time_s += max(metres, 0.0) / min(leg.speed_mps * factor, trip.type.max_speed_mps)
+        if index < goal:
+            call = trip.calls[index]
+            at_m, time_s = max(at_m, to_m), max(time_s + call.duration_s, call.until_s or 0.0)
+    return time_s

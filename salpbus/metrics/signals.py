@@ -1,0 +1,184 @@
+"""What happened at each signal that the buses pass: to them, to the cars, and to its greens."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from bridge.records import Ledger, Outcome
+from bridge.tracker import SIGNAL_REACH_M
+from salpbus.metrics.traffic import Delay
+from sumo_net.inventory import BusTrip, Inventory, Roads
+from sumo_net.outputs import VehicleTrip, read_exit_times
+
+Row = dict[str, str | float | None]
+# Directions within about 35 degrees of each other are one arm of a junction.
+_SAME_ARM_COSINE = 0.82
+
+
+class _Approach(NamedTuple):
+    signal_id: str
+    is_bus_road: bool
+
+
+class _Way(NamedTuple):
+    """A car's edges: each one's length and limit, the junction before it, and who is charged."""
+
+    edges: list[tuple[float, float]]
+    junctions_s: list[float]
+    charged: list[_Approach | None]
+    crossed: list[tuple[int, _Approach]]
+
+
+def signal_rows(
+    inventory: Inventory,
+    outcome: Outcome,
+    cars: Mapping[str, VehicleTrip],
+    cars_folder: Path,
+    priorities_s: tuple[float, float],
+) -> list[Row]:
+    """inventory has the measured buses alone. The signals come in the order that they meet them."""
+    arms = _bus_arms(inventory)
+    delays = _car_delays(inventory.roads, arms, cars, cars_folder) if cars else {}
+    trips = {trip.id: trip for trip in inventory.trips}
+    buses: dict[str, Delay] = defaultdict(Delay)
+    riders_s: dict[str, float] = defaultdict(float)
+    for passage in outcome.passages:
+        if trip := trips.get(passage.bus_id):
+            delay_s = passage.standing_s and passage.standing_s + _restart_s(
+                trip, passage.signal_id
+            )
+            buses[passage.signal_id].add(delay_s)
+            riders_s[passage.signal_id] += passage.load * delay_s
+    rows: list[Row] = []
+    for signal_id in arms:
+        along, across = (delays.get(_Approach(signal_id, way), Delay()) for way in (True, False))
+        both = Delay(along.count + across.count, along.total_s + across.total_s)
+        row: Row = {
+            "signal_id": signal_id,
+            "name": inventory.signals[signal_id].name,
+            "bus_passages": buses[signal_id].count,
+            "bus_delay_s": buses[signal_id].mean_s,
+            "passenger_delay_h": riders_s[signal_id] / 3600 if inventory.has_persons else None,
+            "car_passages": both.count if cars else None,
+            "car_delay_s": both.mean_s,
+            "bus_road_delay_s": along.mean_s,
+            "cross_street_delay_s": across.mean_s,
+            "car_delay_h": both.total_s / 3600 if cars else None,
+        }
+        rows.append(row | _account(outcome.ledgers.get(signal_id, Ledger()), priorities_s))
+    return rows
+
+
+def _restart_s(trip: BusTrip, signal_id: str) -> float:
+    """What a bus loses by braking to a halt and starting again, beside the time that it stands."""
+    kind, route = trip.type, trip.route
+    at_m = next((c.at_m for c in route.crossings if c.signal_id == signal_id), 0.0)
+    limit_mps = next((leg.speed_mps for leg in reversed(route.legs) if leg.start_m < at_m), 0.0)
+    speed_mps = min(limit_mps * kind.speed_factor, kind.max_speed_mps)
+    return speed_mps / (2 * kind.acceleration_mps2) + speed_mps / (2 * kind.deceleration_mps2)
+
+
+def _account(ledger: Ledger, span_s: tuple[float, float]) -> Row:
+    """The oldest debts are taken to be paid first."""
+    given = [each for each in ledger.priorities if span_s[0] <= each.time_s < span_s[1]]
+    borrowed_s = sum(each.borrowed_s for each in given)
+    later_s = sum(each.borrowed_s for each in ledger.priorities if each.time_s >= span_s[1])
+    repaid_s = None if borrowed_s else 0.0
+    if ledger.owed_s is not None:
+        repaid_s = borrowed_s - min(max(ledger.owed_s - later_s, 0.0), borrowed_s)
+    return {
+        "priorities": len(given),
+        "priorities_used": sum(each.was_used for each in given),
+        "borrowed_s": borrowed_s,
+        "repaid_s": repaid_s,
+    }
+
+
+def _bus_arms(inventory: Inventory) -> dict[str, set[complex]]:
+    """For each signal, the direction of traffic that comes in by an arm that the buses use."""
+    arms: dict[str, set[complex]] = defaultdict(set)
+    roads = inventory.roads
+    for route in dict.fromkeys(trip.route for trip in inventory.trips):
+        crossings = {round(crossing.at_m, 2): crossing for crossing in route.crossings}
+        for leg, following in pairwise(route.legs):
+            if crossing := crossings.get(round(leg.start_m + leg.length_m, 2)):
+                inward, outward = (
+                    roads.headings(leg.edge_id)[1],
+                    roads.headings(following.edge_id)[0],
+                )
+                arms[crossing.signal_id] |= {inward, -outward}
+    return arms
+
+
+def _car_delays(
+    roads: Roads, arms: Mapping[str, set[complex]], cars: Mapping[str, VehicleTrip], folder: Path
+) -> dict[_Approach, Delay]:
+    """Each car's delay, shared among its edges by how much longer than need be each took."""
+    edge, turn = cache(roads.edge), cache(roads.turn)
+
+    @cache
+    def approach(edge_id: str, signal_id: str) -> _Approach:
+        heading = roads.headings(edge_id)[1]
+        cosines = ((heading * arm.conjugate()).real for arm in arms.get(signal_id, ()))
+        return _Approach(signal_id, max(cosines, default=0.0) > _SAME_ARM_COSINE)
+
+    @cache
+    def way_of(written: str) -> _Way:
+        edge_ids = written.split()
+        turns = [turn(*pair) for pair in pairwise(edge_ids)]
+        crossed = [
+            (at, approach(edge_ids[at], t.signal_id)) for at, t in enumerate(turns) if t.signal_id
+        ]
+        edges = list(map(edge, edge_ids))
+        junctions_s = [0.0, *(each.crossing_s for each in turns)]
+        return _Way(edges, junctions_s, _charged(edges, dict(crossed)), crossed)
+
+    delays: dict[_Approach, Delay] = defaultdict(Delay)
+    for car_id, edge_ids, exits in read_exit_times(folder):
+        if car := cars.get(car_id):
+            way = way_of(edge_ids)
+            exits_s = [float(word) for word in exits.split() if word[0] != "-"]
+            for place, delay_s in zip(way.charged, _shares_s(car, way, exits_s), strict=False):
+                if place:
+                    delays[place].total_s += delay_s
+            for at, place in way.crossed:
+                delays[place].count += at < len(exits_s)
+    return delays
+
+
+def _charged(
+    edges: Sequence[tuple[float, float]], crossed: Mapping[int, _Approach]
+) -> list[_Approach | None]:
+    """The next signal if it is near, failing that one that the car has just left."""
+    charged: list[_Approach | None] = []
+    ahead, away_m = None, 0.0
+    for at in reversed(range(len(edges))):
+        if at in crossed:
+            ahead, away_m = crossed[at], 0.0
+        charged.append(ahead if ahead and away_m <= SIGNAL_REACH_M else crossed.get(at - 1))
+        away_m += edges[at][0]
+    return charged[::-1]
+
+
+def _shares_s(car: VehicleTrip, way: _Way, exits_s: Iterable[float]) -> Iterator[float]:
+    slow_s, entered_s, last = [], car.depart_s, len(way.edges) - 1
+    for at, left_s in enumerate(exits_s):
+        length_m, limit_mps = way.edges[min(at, last)]
+        if at == last and car.arrival_m >= 0:
+            length_m = car.arrival_m
+        length_m -= 0.0 if at else car.depart_m
+        free_s = (way.junctions_s[min(at, last)] + length_m / limit_mps) / car.speed_factor
+        slow_s.append(max(left_s - entered_s - free_s, 0.0))
+        entered_s = left_s
+    total_s = sum(slow_s)
+    if not car.finished:
+        # The rest was lost on the edge where the run's end found it.
+        slow_s.append(max(car.lost_s - total_s, 0.0))
+        total_s += slow_s[-1]
+    for at, each_s in enumerate(slow_s):
+        yield (car.lost_s * each_s / total_s if total_s else 0.0) + (
+            0.0 if at else car.entry_delay_s
+        )
