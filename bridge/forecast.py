@@ -91,9 +91,12 @@ class _Rehearsal:
             now_s, due = simulation.getTime(), simulation.getPendingVehicles()
             last_due_s = now_s if due else last_due_s
         loaded = vehicle.getLoadedIDList()
-        # What is left waits for a passenger or another vehicle, and is in no timetable.
-        self._note([each for each in loaded if vehicle.getDepartDelay(each) >= 0], math.inf)
-        return self._with_counts(self._inventory(), len(self._seen.union(loaded)))
+        persons, dropped = self._counts(len(self._seen.union(loaded)))
+        # What is not due even a step later waits for a passenger or another vehicle.
+        idle = [each for each in loaded if vehicle.getDepartDelay(each) >= 0]
+        self._sumo.simulationStep()
+        self._note(sorted(set(idle).difference(simulation.getPendingVehicles())), math.inf)
+        return replace(self._inventory(), has_persons=persons > 0, scaled_away=dropped)
 
     def _note(self, vehicle_ids: Iterable[str], due_s: float | None = None) -> None:
         now_s = self._sumo.simulation.getTime()
@@ -136,15 +139,15 @@ class _Rehearsal:
             notes=tuple(_notes(trips, len(buses) - len(trips))),
         )
 
-    def _with_counts(self, inventory: Inventory, existing: int) -> Inventory:
+    def _counts(self, existing: int) -> tuple[int, int]:
+        """The people who were loaded, and the vehicles that `scale` dropped."""
         simulation, types = self._sumo.simulation, self._sumo.vehicletype
         scales = [simulation.getScale() * types.getScale(each) for each in types.getIDList()]
         loaded, persons = (
             int(simulation.getParameter("", f"stats.{kind}.loaded") or 0)
             for kind in ("vehicles", "persons")
         )
-        scaled_away = loaded - existing if min(scales) < 1 else 0
-        return replace(inventory, has_persons=persons > 0, scaled_away=scaled_away)
+        return persons, loaded - existing if min(scales) < 1 else 0
 
     def _why_no_buses(self) -> str:
         begin, end_s = format_clock(self._streets.begin_s), self._streets.end_s

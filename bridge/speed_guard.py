@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import islice
 from random import Random
 from typing import NamedTuple
 
@@ -53,7 +54,7 @@ class SpeedGuard:
             if bus_id not in buses:
                 del self._dawdlers[bus_id]
             elif bus_id in self.in_force:
-                self._dawdle(buses[bus_id], draws)
+                self._dawdle(tracker.locate(buses[bus_id]), draws)
 
     def _dawdle(self, bus: LiveBus, draws: Random) -> None:
         """A speed command replaces SUMO's dawdling, so it must carry the same, by Krauss's rule.
@@ -63,7 +64,9 @@ class SpeedGuard:
         kind, vehicle, bus_id = bus.trip.type, self._sumo.vehicle, bus.trip.id
         top_mps = min(self.in_force[bus_id].speed_mps, kind.max_speed_mps)
         most_lost_mps = kind.dawdling * min(top_mps, kind.acceleration_mps2) * self._step_s
-        is_cruising = vehicle.getSpeed(bus_id) >= top_mps - most_lost_mps
+        braking_m = top_mps**2 / (2 * kind.deceleration_mps2) + 2 * top_mps * self._step_s
+        is_clear = any(s.end_m - bus.position_m > braking_m for _, s in islice(bus.ahead(), 1))
+        is_cruising = is_clear and bus.speed_mps >= top_mps - most_lost_mps
         vehicle.setSpeed(bus_id, top_mps - most_lost_mps * draws.random() if is_cruising else -1.0)
 
     def _wanted_mps(self, bus: LiveBus) -> float | None:

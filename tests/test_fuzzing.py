@@ -10,12 +10,14 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bridge.forecast import take_inventory
+from bridge.records import LoopOptions
 from salpbus.calibration.observations import read_observations
 from salpbus.calibration.sample import allowing_blanks
 from scenarios.errors import InputError
 from scenarios.folder import read_scenario
 from sumo_net.bundle.config import stage_config
-from sumo_net.inputs.reader import describe, read_inventory
+from sumo_net.inputs.description import describe
 from tests import tiny
 
 GOOD = Path(__file__).parent / "formats/1"
@@ -60,7 +62,8 @@ def test_sumo_files(changes):
     inputs = ["run.sumocfg", "network.net.xml", "stops.add.xml", "buses.rou.xml"]
     with spoilt(GOOD / "run/sumo", inputs, changes) as folder:
         (folder / "staged").mkdir()
-        assert describe(read_inventory(stage_config(folder / "run.sumocfg", folder / "staged")))
+        config = stage_config(folder / "run.sumocfg", folder / "staged")
+        assert describe(take_inventory(config, LoopOptions(seed=1)))
 
 
 @fuzzed

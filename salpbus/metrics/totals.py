@@ -164,11 +164,8 @@ class _Reading:
     def warnings(self, metrics: Metrics, runs: Sequence[BusRun]) -> list[str]:
         records = [run.record for run in runs if run.record]
         self._books.vehicles_removed = self.traffic.removed + sum(r.was_removed for r in records)
-        # SUMO's last step is the one before its end, so one due within it has not been tried.
-        last_s = self.statistics.end_s - self._inventory.step_s
-        due = [run for run in runs if not last_s < run.trip.depart_s < math.inf]
         return [
-            *books.differences(self._books, self.statistics, due),
+            *books.differences(self._books, self.statistics, runs),
             *self._cut_short(records),
             *books.unexpected_nulls(metrics, runs, has_persons=self._inventory.has_persons),
         ]
@@ -186,7 +183,8 @@ class _Reading:
 
     def _read_trips(self, folder: Path, buses: Mapping[str, BusTrip]) -> list[tuple[Ride, bool]]:
         """Tallies the vehicles, and gives each ride with whether it counts."""
-        rides = []
+        # A vehicle that is due after SUMO's last step is no part of the run.
+        rides, last_step_s = [], self.statistics.end_s - self._inventory.step_s + 1e-6
         for row in outputs.read_trips(folder, self.statistics.end_s):
             if isinstance(row, Person):
                 self._books.persons += 1
@@ -194,6 +192,8 @@ class _Reading:
                 rides += [(ride, counts) for ride in row.rides]
                 if counts:
                     self.traffic.add_person(row)
+            elif math.isinf(row.depart_s) and row.due_s > last_step_s:
+                continue
             elif row.id in buses:
                 self._records[row.id] = row
             else:

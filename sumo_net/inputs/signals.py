@@ -77,6 +77,11 @@ def _program(logic: Element, program_id: str, walk_links: Collection[int]) -> Si
     notes = ParamReader(logic)
     cars, lane_cars = notes.profiles(params.CARS), notes.profiles(params.LANE_CARS)
     phases = []
+    # Some exporters repeat each duration as minDur and maxDur, which then say nothing.
+    has_limits = kind == "static" and not all(
+        seconds(phase, "duration") == seconds(phase, "minDur", -1) == seconds(phase, "maxDur", -1)
+        for phase in written
+    )
     for index in _cycle(written):
         phase = written[index]
         duration_s = seconds(phase, "duration")
@@ -84,7 +89,7 @@ def _program(logic: Element, program_id: str, walk_links: Collection[int]) -> Si
         # With minDur alone, SUMO holds an actuated green for as long as vehicles keep coming.
         is_open_ended = kind == "actuated" and phase.get("minDur") is not None
         max_s = seconds(phase, "maxDur", math.inf if is_open_ended else max(duration_s, min_s))
-        is_whole = kind == "static" and phase.get("minDur") is not None and min_s >= duration_s
+        is_whole = has_limits and phase.get("minDur") is not None and min_s >= duration_s
         profiles = cars.get(str(index)), lane_cars.get(str(index))
         phases.append(
             Phase(index, text(phase, "state"), duration_s, min_s, max_s, *profiles, is_whole)

@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 import salpbus
+from bridge.forecast import take_inventory
+from bridge.records import LoopOptions
 from scenarios.folder import read_scenario, write_scenario
 from sumo_net import install
-from sumo_net.inputs.reader import read_inventory
 from tests import audit, tiny
 from tests.tiny import SIX
 
@@ -16,7 +17,7 @@ def built(name, tmp_path):
     config = salpbus.build(
         name, begin="07:00", end="07:00", traffic="speeds", out=tmp_path / "sumo"
     )
-    return read_inventory(config)
+    return take_inventory(config, LoopOptions(seed=1), config.with_name("buses.rou.xml"))
 
 
 @pytest.mark.parametrize(("name", "signals"), [("f3", 29), ("f4", 26), ("f5", 15), ("f6", 24)])

@@ -19,11 +19,11 @@ def test_a_share_changes_by_points():
 
 
 def test_the_sentences_give_each_change_its_direction():
-    passengers, cars, everybody = what_changed(BEFORE, AFTER)
+    passengers, cars, everybody, example = what_changed(BEFORE, AFTER)
     assert "waits 50.0 s less and rides 10.0 s longer" in passengers
-    assert "delayed 4.0 s more" in cars and "h less" in everybody
+    assert "delayed 4.0 s more" in cars and "h less" in everybody and "an example" in example
 
 
 def test_what_was_not_measured_gets_no_sentence():
-    assert len(what_changed(BEFORE, AFTER | {"car_delay_s": None})) == 2
+    assert len(what_changed(BEFORE, AFTER | {"car_delay_s": None})) == 3
     assert what_changed(NOTHING, NOTHING) == []
