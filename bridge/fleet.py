@@ -72,7 +72,8 @@ class Fleet:
     def stop_of(self, vehicle_id: str, index: int, halt: Any) -> BusStop | None:
         """None for a waypoint, a depot or a charger."""
         vehicle = self._sumo.vehicle
-        if float(vehicle.getStopParameter(vehicle_id, index, "speed") or 0) > 0:
+        is_rolling = float(vehicle.getStopParameter(vehicle_id, index, "speed") or 0) > 0
+        if is_rolling and vehicle.getStopParameter(vehicle_id, index, "onDemand") != "1":
             return None
         if halt.stopFlags & _AT_BUS_STOP:
             # Where a stop names a parking area too, stoppingPlaceID is that.

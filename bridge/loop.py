@@ -57,6 +57,7 @@ class Loop:
             return
         sumo.simulationStep()
         self.outcome.end_s = self.now_s = now_s = sumo.simulation.getTime()
+        self.outcome.persons += sumo.simulation.getDepartedPersonNumber()
         arrived = sumo.simulation.getArrivedIDList()
         tracker.update(now_s, sumo.simulation.getDepartedIDList(), arrived)
         self._dwell.step(now_s, tracker.halted.values())

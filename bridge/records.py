@@ -100,5 +100,6 @@ class Outcome:
     ledgers: dict[str, Ledger] = field(default_factory=dict)
     # The vehicles that SUMO had loaded and not yet let in, when the run ended.
     undeparted: int = 0
+    persons: int = 0
     # Why the run ended with vehicles still on the road, if it did so before its time.
     stall: Literal["", "waiting", "jammed"] = ""

@@ -97,7 +97,6 @@ class Statistics:
     collisions: int
     vehicles_loaded: int
     vehicles_inserted: int
-    persons_loaded: int
 
 
 def request_outputs(folder: Path, *, emissions: bool = False) -> tuple[str, ...]:
@@ -135,12 +134,12 @@ def request_vehicle_outputs(folder: Path, *, emissions: bool) -> tuple[str, ...]
 
 
 def read_visits(folder: Path, vehicle_ids: Collection[str]) -> dict[str, list[Visit]]:
-    """Each of these vehicles' halts, in order. A waypoint is no halt."""
+    """Each of these vehicles' halts, in order. A request stop counts even if nobody asked."""
     visits: dict[str, list[Visit]] = {}
     for row in _rows(folder / STOPS, "stopinfo"):
         vehicle_id, arrived_s = row.get("id", ""), _time(row, "started")
-        is_passed = row.get("state") in ("waypoint", "skipped")
-        if vehicle_id not in vehicle_ids or math.isinf(arrived_s) or is_passed:
+        state = row.get("state", "")
+        if vehicle_id not in vehicle_ids or math.isinf(arrived_s) or state == "waypoint":
             continue
         boardings = int(row.get("loadedPersons", "0"))
         alightings = int(row.get("unloadedPersons", "0"))
@@ -149,7 +148,8 @@ def read_visits(folder: Path, vehicle_ids: Collection[str]) -> dict[str, list[Vi
             vehicle_id=vehicle_id,
             stop_id=stop_id,
             edge_id=edge_of(row.get("lane", "")),
-            at_m=float(row.get("pos", "0")),
+            # A bus is beyond a request stop before SUMO notes that nobody wanted it.
+            at_m=0.0 if state == "skippedOnDemand" else float(row.get("pos", "0")),
             is_for_passengers=bool(stop_id) or not any(map(row.get, _OTHER_PLACES)),
             arrived_s=arrived_s,
             left_s=_time(row, "ended"),
@@ -195,7 +195,6 @@ def read_statistics(folder: Path) -> Statistics:
         collisions=int(found["safety"]["collisions"]),
         vehicles_loaded=int(found["vehicles"]["loaded"]),
         vehicles_inserted=int(found["vehicles"]["inserted"]),
-        persons_loaded=int(found.get("persons", {}).get("loaded", "0")),
     )
 
 

@@ -16,7 +16,8 @@ class Books:
     vehicles_entered: int = 0
     vehicles_waiting: int = 0
     vehicles_removed: int = 0
-    persons: int = 0
+    persons_by_sumo: int = 0
+    persons_by_us: int = 0
     boardings_by_sumo: int = 0
     boardings_by_us: int = 0
     halts_by_sumo: int = 0
@@ -54,7 +55,7 @@ def differences(books: Books, sumo: Statistics, runs: Sequence[BusRun]) -> Itera
         yield f"{people} waited at a stop from which no bus of their line goes where they want."
     for what, ours, theirs in (
         ("vehicles that entered", books.vehicles_entered, sumo.vehicles_inserted),
-        ("people", books.persons, sumo.persons_loaded),
+        ("people", books.persons_by_us, books.persons_by_sumo),
         ("boardings", books.boardings_by_us, books.boardings_by_sumo),
         ("stop visits", books.halts_by_us, books.halts_by_sumo),
     ):

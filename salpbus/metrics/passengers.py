@@ -60,6 +60,7 @@ class Service:
         self._horizon_s, self._end_s = times_s
         self._cut = cut
         self._stop_edges = {stop.id: edge_of(stop.lane_id) for stop in inventory.stops.values()}
+        self._stop_on = {edge_id: stop_id for stop_id, edge_id in self._stop_edges.items()}
         self._calls_by_visit = {id(s.visit): s for calls in served.values() for s in calls}
         self._calls_on: dict[str, list[Served]] = defaultdict(list)
         for each in sorted(self._calls_by_visit.values(), key=_served_left_s):
@@ -80,19 +81,21 @@ class Service:
         offers = self._offers.get(edge_id, [])
         wanted = [offer for offer in offers if _is_wanted(*offer, ride)]
         offer = next((each for each in wanted if self._goes_to(*each, ride)), None)
-        if offer is None:
-            is_for_others = any(line in other_lines for line in ride.lines)
-            if is_for_others or not (offers or ride.from_stop_id):
-                return None
+        if offer:
+            line, stop_id = offer.trip.line, offer.trip.calls[offer.call].stop_id
+        elif edge_id in self._stop_on and not any(line in other_lines for line in ride.lines):
             self.strays += 1
-            if not offers:
-                return None
-            offer = (wanted or offers)[0]
+            line, stop_id = (
+                wanted[0].trip.line if wanted else min(ride.lines),
+                self._stop_on[edge_id],
+            )
+        else:
+            return None
         passed = self._passed(ride, edge_id, ride.from_stop_id, math.inf)
         until_s = max(self._horizon_s, ride.came_s, *(visit.arrived_s for visit in passed))
-        stop_id = ride.from_stop_id or offer.trip.calls[offer.call].stop_id
+        stop_id = ride.from_stop_id if ride.from_stop_id in self._stop_edges else stop_id
         is_left = any(map(self._is_full, passed))
-        return Journey(offer.trip.line, stop_id, until_s - ride.came_s, left_behind=is_left)
+        return Journey(line, stop_id, until_s - ride.came_s, left_behind=is_left)
 
     def _aboard(self, ride: Ride, trip: BusTrip) -> Journey:
         halts = self._visits.get(trip.id, ())

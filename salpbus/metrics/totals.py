@@ -119,7 +119,9 @@ class _Reading:
         }
         self._records: dict[str, VehicleTrip] = {}
         self.traffic = Traffic(outcome.modes, scope)
-        self._books = books.Books(unsorted=outputs.count_unsorted(folder))
+        self._books = books.Books(
+            persons_by_sumo=outcome.persons, unsorted=outputs.count_unsorted(folder)
+        )
         rides = self._read_trips(folder, trips)
         horizon_s = timetable_end_s(inventory.trips) + (STRANDED_S if scope.is_named else 0.0)
         times_s = end_s if self._cut else horizon_s, end_s
@@ -187,7 +189,7 @@ class _Reading:
         rides, last_step_s = [], self.statistics.end_s - self._inventory.step_s + 1e-6
         for row in outputs.read_trips(folder, self.statistics.end_s):
             if isinstance(row, Person):
-                self._books.persons += 1
+                self._books.persons_by_us += math.isfinite(row.depart_s)
                 counts = self._scope.has_person(row.id, row.depart_s)
                 rides += [(ride, counts) for ride in row.rides]
                 if counts:
