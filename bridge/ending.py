@@ -71,7 +71,7 @@ class Ending:
         is_stalled = (
             all(map(self._waits_for_somebody, loaded))
             and not simulation.getPendingVehicles()
-            and simulation.getMinExpectedNumber() <= len(loaded) + self._aboard(loaded)
+            and simulation.getMinExpectedNumber() <= self._aboard(loaded)
         )
         if is_stalled and self._was_stalled:
             self._outcome.stall = "waiting"
@@ -88,4 +88,5 @@ class Ending:
         return bool(halt.stopFlags & _TRIGGERED and halt.duration <= 0)
 
     def _aboard(self, vehicle_ids: Sequence[str]) -> int:
+        """SUMO still expects these people, though not the vehicles that they sit in."""
         return sum(map(self._sumo.vehicle.getPersonNumber, vehicle_ids))

@@ -122,7 +122,7 @@ class _Rehearsal:
         loaded = vehicle.getLoadedIDList()
         if any(vehicle.getDepartDelay(each) < 0 for each in loaded):
             return False
-        return self._sumo.simulation.getMinExpectedNumber() <= len(loaded) or quiet_s > DAY_S
+        return self._sumo.simulation.getMinExpectedNumber() == 0 or quiet_s > DAY_S
 
     def _inventory(self) -> Inventory:
         buses = list(self._buses.values())

@@ -45,7 +45,14 @@ def as_shown(program):
         phases.insert(0, phases.pop())
     runs = (list(run) for _, run in groupby(phases, key=lambda phase: phase.state))
     times = ("duration_s", "min_s", "max_s")
-    return [replace(run[0], **{t: sum(getattr(p, t) for p in run) for t in times}) for run in runs]
+    return [
+        replace(
+            run[0],
+            is_protected=all(p.is_protected for p in run),
+            **{t: sum(getattr(p, t) for p in run) for t in times},
+        )
+        for run in runs
+    ]
 
 
 def check_fixed_time(program, shown):
@@ -70,7 +77,8 @@ def check_fixed_time(program, shown):
         elif place == anchor:
             assert abs(start_s - anchor_s - number * cycle_s) < 1e-6
         if phase.is_green:
-            assert length_s >= min(program.min_green_s, phase.duration_s) - 1e-6
+            stated_s = phase.min_s if phase.min_s < phase.duration_s else 0
+            assert length_s >= min(max(program.min_green_s, stated_s), phase.duration_s) - 1e-6
         else:
             assert abs(length_s - phase.duration_s) < 1e-6
         owed_s[place] += phase.duration_s - length_s

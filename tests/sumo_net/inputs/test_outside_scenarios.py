@@ -1,6 +1,7 @@
 """Other people's SUMO scenarios, as they come."""
 
 import hashlib
+import os
 import shutil
 import subprocess
 
@@ -13,11 +14,15 @@ from tests import audit
 
 # The part of each that is run, and what the folder's README says that it holds.
 CASES = {
-    "bologna_acosta": ({"end": 600}, "35 stops"),
+    "bologna_acosta": ({"end": 900}, "35 stops"),
     "bologna_acosta_persontrips": ({"end": 600}, "21 bus lanes"),
     "berlin_doerpfeldstr": ({"end": 51900}, "9 road signals"),
     "badhersfeld_pt": ({"begin": 25200, "end": 26400}, "295 stops"),
+    "resco_ingolstadt7": ({"end": 58500}, "7 road signals"),
 }
+BUSES = dict(zip(CASES, (157, 148, 6, 647, 38), strict=True))
+# Whole runs take some minutes, so they are made only on request.
+IS_WHOLE = bool(os.environ.get("WHOLE_RUNS"))
 
 
 def digests(folder):
@@ -78,6 +83,14 @@ def test_no_control_is_plain_sumo(copy_of, tmp_path, name):
     assert len(ours) > 100 and ours == trips(next(folder.glob("*plain.xml")))
 
 
-def test_buses_without_stops_get_a_message(copy_of, tmp_path):
-    with pytest.raises(salpbus.InputError, match=r"no bus stops in use.*<busStop"):
-        salpbus.run(copy_of("resco_ingolstadt7") / "run.sumocfg", out=tmp_path / "run")
+@pytest.mark.parametrize("name", [*CASES] if IS_WHOLE else ["resco_ingolstadt7"])
+def test_under_the_default_the_books_balance_and_the_promises_hold(copy_of, tmp_path, name):
+    window = {} if IS_WHOLE else CASES[name][0]
+    result = salpbus.run(copy_of(name) / "run.sumocfg", out=tmp_path / "run", **window)
+    audit.check_run(result.folder)
+    print(name, result.metrics, result.warnings)
+    assert [
+        w for w in result.warnings if not w.startswith(("Teleports", "The run's end", "Collisions"))
+    ] == []
+    assert result.metrics["buses"] == BUSES[name] or not IS_WHOLE
+    assert result.metrics["bus_trip_s"] > 0
