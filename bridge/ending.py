@@ -53,8 +53,8 @@ class Ending:
             self._cars_due_s = -math.inf
             present = {*self._sumo.vehicle.getIDList(), *simulation.getPendingVehicles()}
             self._awaited |= present - self._to_run
-        are_cars_due = self._cars_due_s > -math.inf
-        return not (self._awaited or are_cars_due or (self._people and self._to_run))
+        are_more_due = self._cars_due_s > -math.inf or now_s <= self._scope.last_person_s + 1
+        return not (self._awaited or are_more_due or (self._people and self._to_run))
 
     def _is_more_due(self) -> bool:
         vehicle = self._sumo.vehicle

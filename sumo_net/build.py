@@ -85,9 +85,11 @@ def build_window(
 
 def _scope(scenario: Scenario, window: Window, passengers: Sequence[Passenger]) -> Scope:
     trip_ids = {trip.id for trip in window.measured}
+    counted = [each for each in passengers if each.trip_id in trip_ids]
     return Scope(
         bus_ids=frozenset(map(sumo_id, trip_ids)),
-        person_ids=frozenset(sumo_id(each.id) for each in passengers if each.trip_id in trip_ids),
+        person_ids=frozenset(sumo_id(each.id) for each in counted),
+        last_person_s=counted[-1].arrival_s if counted else -math.inf,
         cars_due_s=window.cars_due_s,
         priorities_s=window.priorities_s,
         route_ids={sumo_id(line.id): line.route_id for line in scenario.lines},

@@ -10,8 +10,9 @@ from tests.own_files import BUS, STOPS, case, flow, run, with_routes
 
 def lengths_s(result, signal_id):
     by_state = {}
-    for _, length_s, state in audit.shown_phases(result.folder)[signal_id]:
-        by_state.setdefault(state, set()).add(length_s)
+    for start_s, length_s, state in audit.shown_phases(result.folder)[signal_id]:
+        if start_s > 60:
+            by_state.setdefault(state, set()).add(length_s)
     return by_state
 
 

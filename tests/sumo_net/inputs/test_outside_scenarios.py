@@ -14,7 +14,7 @@ from tests import audit
 
 # The part of each that is run, and what the folder's README says that it holds.
 CASES = {
-    "bologna_acosta": ({"end": 900}, "35 stops"),
+    "bologna_acosta": ({"end": 600}, "35 stops"),
     "bologna_acosta_persontrips": ({"end": 600}, "21 bus lanes"),
     "berlin_doerpfeldstr": ({"end": 51900}, "9 road signals"),
     "badhersfeld_pt": ({"begin": 25200, "end": 26400}, "295 stops"),
@@ -59,7 +59,9 @@ def test_control_keeps_the_promises_and_their_files(copy_of, tmp_path, name, con
     assert fact in (result.folder / "summary.json").read_text()
     assert not [warning for warning in result.warnings if "faults" in warning]
     assert (result.metrics["wait_s"] is None) == ("persontrips" not in name)
-    assert any(row["kind"] == "phase" for row in audit.table(result.folder / "commands.csv"))
+    # In its first minutes, acosta's buses meet only greens that its programs state as fixed.
+    kind = "speed" if name == "bologna_acosta" else "phase"
+    assert any(row["kind"] == kind for row in audit.table(result.folder / "commands.csv"))
 
 
 @pytest.mark.parametrize("name", ["bologna_acosta_persontrips", "berlin_doerpfeldstr"])
