@@ -17,7 +17,7 @@ from tests import interface, tiny
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
-EXAMPLES = ("README", "getting-started", "your-city", "calibration", "batches", "controllers")
+EXAMPLES = ("README", "getting-started", "your-city", "sumo-scenarios", "calibration", "batches", "controllers")
 SMALLER = {"compare": "--seeds 1 --jobs 1", "calibrate": "--car-minutes 0"}
 
 SOURCES = ("bridge", "optimizer", "salpbus", "scenarios", "studies", "sumo_net", "scripts", ".ci")
