@@ -1,10 +1,9 @@
 """The paper's dwell rule (Eq 4), which SUMO lacks: the busier door decides, not the sum."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bridge.process import Sumo
-from bridge.tracker import LiveBus
+from bridge.tracker import LiveBus, Tracker
 from sumo_net.inventory import Inventory
 
 
@@ -16,6 +15,8 @@ class _Doors:
     call: int = -1
     latest: frozenset[str] = frozenset()
     dwell_s: float = 0.0
+    listed: tuple[str, ...] = ()
+    is_open: bool = False
 
 
 class DwellRule:
@@ -31,28 +32,46 @@ class DwellRule:
         }
         self._take_over_boarding()
 
-    def step(self, now_s: float, halted: Iterable[LiveBus]) -> None:
+    def step(self, now_s: float, tracker: Tracker) -> None:
         if self._unset:
             self._take_over_boarding()
-        for bus in halted:
-            per_passenger_s = bus.trip.type.dwell_per_passenger_s
-            if bus.halted_since_s is None or per_passenger_s is None:
+        aboard = self._sumo.vehicle.getPersonIDList
+        for bus in tracker.changed:
+            doors = self._doors.get(bus.trip.id)
+            # Somebody may have boarded in the very step in which it left.
+            if doors and doors.is_open and doors.call != bus.call:
+                doors.latest, doors.is_open = frozenset(aboard(bus.trip.id)), False
+        for bus_id, bus in tracker.halted.items():
+            kind = bus.trip.type
+            if kind.dwell_per_passenger_s is None:
                 continue
-            if bus.trip.type.id not in self._set:
-                self._unset.add(bus.trip.type.id)
-            doors = self._doors.setdefault(bus.trip.id, _Doors())
+            doors, listed = self._doors.get(bus_id), aboard(bus_id)
+            if doors is None:
+                doors = self._doors[bus_id] = _Doors()
+                self._unset.update({kind.id} - self._set)
             if doors.call != bus.call:
-                doors.call, doors.riders, doors.dwell_s = bus.call, doors.latest, 0.0
-            doors.latest = frozenset(self._sumo.vehicle.getPersonIDList(bus.trip.id))
+                doors.call, doors.riders, doors.dwell_s, doors.is_open = (
+                    bus.call,
+                    doors.latest,
+                    0.0,
+                    True,
+                )
+            elif listed == doors.listed:
+                continue
+            doors.listed, doors.latest = listed, frozenset(listed)
             busier = max(len(doors.latest - doors.riders), len(doors.riders - doors.latest))
-            dwell_s = bus.trip.type.dwell_fixed_s + per_passenger_s * busier
-            if dwell_s > max(doors.dwell_s, bus.trip.calls[bus.call].duration_s):
-                doors.dwell_s = dwell_s
-                # While a bus stands, SUMO takes the duration as what is left after this step,
-                # and forgets the stop's `until`.
-                left_s = round((self.ready_s(bus) - now_s) / self._step_s + 1)
-                left = f"{max(left_s, 0) * self._step_s:.3f}"
-                self._sumo.vehicle.setStopParameter(bus.trip.id, 0, "duration", left)
+            self._lengthen(
+                now_s, bus, doors, kind.dwell_fixed_s + kind.dwell_per_passenger_s * busier
+            )
+
+    def _lengthen(self, now_s: float, bus: LiveBus, doors: _Doors, dwell_s: float) -> None:
+        if dwell_s > max(doors.dwell_s, bus.trip.calls[bus.call].duration_s):
+            doors.dwell_s = dwell_s
+            # While a bus stands, SUMO takes the duration as what is left after this step,
+            # and forgets the stop's `until`.
+            left_s = round((self.ready_s(bus) - now_s) / self._step_s + 1)
+            left = f"{max(left_s, 0) * self._step_s:.3f}"
+            self._sumo.vehicle.setStopParameter(bus.trip.id, 0, "duration", left)
 
     def ready_s(self, bus: LiveBus) -> float:
         """When a halted bus can leave, as far as is known now."""

@@ -60,7 +60,7 @@ class Loop:
         self.outcome.persons += sumo.simulation.getDepartedPersonNumber()
         arrived = sumo.simulation.getArrivedIDList()
         tracker.update(now_s, sumo.simulation.getDepartedIDList(), arrived)
-        self._dwell.step(now_s, tracker.halted.values())
+        self._dwell.step(now_s, tracker)
         self._running_speeds.step(now_s, tracker)
         self.is_over = self._ending.is_reached(now_s, arrived)
 

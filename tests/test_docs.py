@@ -12,12 +12,21 @@ from typer.testing import CliRunner
 
 import salpbus
 from salpbus.cli import app
+from salpbus.metrics.catalog import PLACE_KEYS
 from scenarios.folder import write_scenario
 from tests import interface, tiny
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
-EXAMPLES = ("README", "getting-started", "your-city", "sumo-scenarios", "calibration", "batches", "controllers")
+EXAMPLES = (
+    "README",
+    "getting-started",
+    "your-city",
+    "sumo-scenarios",
+    "calibration",
+    "batches",
+    "controllers",
+)
 SMALLER = {"compare": "--seeds 1 --jobs 1", "calibrate": "--car-minutes 0"}
 
 SOURCES = ("bridge", "optimizer", "salpbus", "scenarios", "studies", "sumo_net", "scripts", ".ci")
@@ -190,4 +199,4 @@ def words_in(*folders):
         if path.is_file() and path.suffix in (".py", ".html", "") and path != Path(__file__):
             text = path.read_text(encoding="utf-8", errors="replace")
             words.update(re.findall(r"\w+", text), re.findall(r"\w+\.\w+", text))
-    return words
+    return words | {f"{table}.csv" for table in PLACE_KEYS}

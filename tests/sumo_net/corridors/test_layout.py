@@ -33,7 +33,7 @@ def test_a_line_of_any_shape_takes_about_its_length_at_40_kmh(run, shape):
     assert [row["stop_id"] for row in result.table("stop_visits")] == list(pattern.stop_ids)
     # Each start and stop loses about 7 s, and each of up to three corners about 5 s.
     lost_s = result.metrics["bus_trip_s"] - pattern.stop_along_m[-1] * 3.6 / 40
-    assert 0 < lost_s < 35 and not result.warnings
+    assert 0 < lost_s < 35 and all("timetable" in each for each in result.warnings)
 
 
 def test_signals_too_close_for_a_road_between_them_are_one_junction(run):

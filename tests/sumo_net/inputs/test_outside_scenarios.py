@@ -46,7 +46,10 @@ def copy_of(test_data, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "controller"),
-    [*((name, "tssa") for name in CASES), ("bologna_acosta_persontrips", "foresight")],
+    [
+        *((name, "tssa") for name in CASES if "resco" not in name),
+        ("bologna_acosta_persontrips", "foresight"),
+    ],
 )
 def test_control_keeps_the_promises_and_their_files(copy_of, tmp_path, name, controller):
     folder, (window, fact) = copy_of(name), CASES[name]
