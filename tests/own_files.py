@@ -40,7 +40,8 @@ def flow(stops=STOPS, name="f", **attributes):
 
 
 def riders(ride='<ride from="AB" busStop="s3" lines="1"/>', end=1400, at_m=60, name="p"):
-    return f'<personFlow id="{name}" begin="0" end="{end}" period="20" departPos="{at_m}">{ride}</personFlow>'
+    times = f'begin="0" end="{end}" period="20"'
+    return f'<personFlow id="{name}" {times} departPos="{at_m}">{ride}</personFlow>'
 
 
 def run(config, controller="none", **options):

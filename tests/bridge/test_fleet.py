@@ -114,7 +114,8 @@ def test_beside_buses_with_stops_one_with_neither_stops_nor_a_line_is_a_car(tmp_
 
 def test_a_bus_that_a_passenger_starts_joins_when_it_leaves(tmp_path):
     bus = f'<vehicle id="b" type="bus" route="r" depart="triggered" line="1">{STOPS}</vehicle>'
-    rider = '<person id="p" depart="400" departPos="5"><ride from="AB" busStop="s3" lines="1"/></person>'
+    ride = '<ride from="AB" busStop="s3" lines="1"/>'
+    rider = f'<person id="p" depart="400" departPos="5">{ride}</person>'
     result = run(with_routes(tmp_path, BUS + bus + rider), "headway")
     assert (result.metrics["buses_finished"], result.metrics["passengers"]) == (1, 1)
     assert result.metrics["wait_s"] <= 1 and result.warnings == []

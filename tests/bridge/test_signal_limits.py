@@ -106,7 +106,8 @@ def test_advice_that_changes_nothing_gains_nothing_from_a_driver_who_dawdles(tmp
 
 @pytest.mark.parametrize(("until_s", "left"), [(100, "00:01:40"), (20, "00:00:38")])
 def test_the_later_of_the_dwell_rule_and_until_holds(tmp_path, until_s, left):
-    rule = '<param key="salpbus.dwell_per_passenger_s" value="2"/><param key="salpbus.dwell_fixed_s" value="30"/>'
+    rule = '<param key="salpbus.dwell_per_passenger_s" value="2"/>'
+    rule += '<param key="salpbus.dwell_fixed_s" value="30"/>'
     bus = BUS.replace('sigma="0"/>', f'sigma="0">{rule}</vType>')
     stops = STOPS.replace('duration="10"', f'until="{until_s}"', 1)
     first = run(with_routes(tmp_path, bus + flow(stops, end=1))).table("stop_visits")[0]

@@ -91,7 +91,8 @@ def test_a_bus_that_skips_a_stop_is_still_known_by_where_it_goes(tmp_path):
 
 def test_other_modes_are_reported_apart(tmp_path):
     others = "".join(
-        f'<vType id="{kind}" vClass="{kind}"/><flow id="{kind}" type="{kind}" from="NB" to="BS" end="600" period="{period}"/>'
+        f'<vType id="{kind}" vClass="{kind}"/>'
+        f'<flow id="{kind}" type="{kind}" from="NB" to="BS" end="600" period="{period}"/>'
         for kind, period in (("bicycle", 100), ("tram", 200), ("truck", 300))
     )
     metrics = run(with_routes(tmp_path, BUS + flow() + others)).metrics
