@@ -53,13 +53,15 @@ def show_batch(result: BatchResult) -> None:
 
 
 def show_calibration(result: CalibrationResult) -> None:
+    from salpbus.calibration.records.observations import account_lines
     from salpbus.calibration.report import criterion_table
 
     _show_table(criterion_table(result.details), "left")
     for topic, note in result.fitted.items():
         say(f"{topic.capitalize()}: {note}.")
-    for reason, count in result.details["observations"]["dropped"].items():
-        say(f"Dropped: {count:,} {reason}.")
+    for line in account_lines(result.details["observations"]):
+        say(line)
+    warn(result.warnings)
     say(f"Scenario: {result.folder}")
     say(f"Report: {result.report}")
 

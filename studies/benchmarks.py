@@ -16,7 +16,7 @@ from salpbus import cli
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from salpbus.storage.files import read_summary
 from scenarios.clock import format_clock, parse_clock
-from studies import decisions, search_benchmark
+from studies import decisions, large_records, search_benchmark
 from studies.guard_benchmark import count_cuts
 from studies.large_feed import write_large_feed
 from studies.resource_use import measure, measure_program
@@ -159,6 +159,18 @@ def feed() -> None:
             f"{path.stat().st_size / 1e6:.0f} MB:",
             measure("import-gtfs", str(path), "--routes", "1,2,3"),
         )
+
+
+@app.command()
+def records(most: int = 5_000_000) -> None:
+    """Reading so many made-up stop visits and pings, against a tenth as many."""
+    program = sys.executable, "-P", "-m", large_records.__name__
+    with tempfile.TemporaryDirectory() as name:
+        for kind in large_records.HEADERS:
+            write = partial(large_records.write_large_records, Path(name, "seen.csv"), kind)
+            few, many = (measure_program(*program, str(write(n))) for n in (most // 10, most))
+            ratio = many.processor_s / few.processor_s
+            print(f"{kind}: {few} and {many}, {ratio:.1f} times the processor time")
 
 
 if __name__ == "__main__":

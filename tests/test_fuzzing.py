@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from bridge.forecast import take_inventory
 from bridge.records import LoopOptions
-from salpbus.calibration.observations import read_observations
+from salpbus.calibration.records.reader import read_observations
 from salpbus.calibration.sample import allowing_blanks
 from scenarios.errors import InputError
 from scenarios.folder import read_scenario

@@ -1,12 +1,15 @@
 """The call behind `salpbus calibrate`."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from shutil import rmtree
+from typing import get_args
 
 from salpbus.api.results import CalibrationResult, read_calibration
-from salpbus.options import CAR_MINUTES, check_range
+from salpbus.options import CAR_MINUTES, Datum, check_range
 from salpbus.progress import display
 from salpbus.simulation.sources import open_source
 from salpbus.storage.files import write_json
@@ -21,6 +24,8 @@ def calibrate(
     observed: str | Path | None = None,
     car_minutes: int = CAR_MINUTES,
     progress: bool = False,
+    columns: Mapping[str, str] | str | None = None,
+    datum: Datum = "wgs84",
 ) -> CalibrationResult:
     """Fit a scenario to observed buses, and write it as a new scenario folder with a report.
 
@@ -31,19 +36,27 @@ def calibrate(
     out
         A new or empty folder.
     observed
-        TIDES stop visits, GTFS-ride board_alight, or GPS pings. Without it, the timetable.
+        Stop visits (TIDES, GTFS-ride or your own) or GPS pings, as CSV, Excel or Parquet, packed
+        or not. Without it, the timetable.
     car_minutes
         How many minutes of departures to check with cars as well; 0 for none.
     progress
         Whether to show progress on standard error.
+    columns
+        For headers that are not recognised, our name with yours: `{"vehicle_id": "Fleet"}`, or
+        "vehicle_id=Fleet,timestamp=Seen". An empty name leaves a column unread.
+    datum
+        What the pings' coordinates are in: "wgs84", "gcj02" or "bd09".
     """
     started_s = time.perf_counter()
     check_range("car-minutes", car_minutes, 0, 2880)
+    if datum not in get_args(Datum):
+        raise InputError(f"There is no datum {datum!r}. Choose from: {', '.join(get_args(Datum))}.")
     source = open_source(scenario)
     if source.scenario is None:
         raise InputError(f"{scenario} is SUMO's own. Only a scenario folder can be calibrated.")
     from salpbus.calibration.loop import fit
-    from salpbus.calibration.observations import read_observations
+    from salpbus.calibration.records.reader import read_observations
     from salpbus.calibration.report import write_calibration_report
     from salpbus.calibration.sample import allowing_blanks
     from scenarios.folder import write_scenario
@@ -52,8 +65,10 @@ def calibrate(
     inputs = [source.path, *([path] if path else [])]
     with staged(Path(out), "scenario", inputs) as work, display(shown=progress) as bars:
         with allowing_blanks():
-            found = read_observations(path, source.scenario)
-            fitted, content = fit(source.scenario, found, 60 * car_minutes, work / "runs", bars.add)
+            # Reading and fitting share one bar.
+            bar = cache(bars.add)
+            found = read_observations(path, source.scenario, columns, datum, bar("calibrate"))
+            fitted, content = fit(source.scenario, found, 60 * car_minutes, work / "runs", bar)
         rmtree(work / "runs")
         basis = f"{found.kind} in {path.name}" if path else found.kind
         sources = {**fitted.settings.sources, "calibrated against": basis, **content["fitted"]}

@@ -119,6 +119,11 @@ class CalibrationResult(_Reported):
     fitted: dict[str, str]
     details: dict[str, Any] = field(repr=False)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What may be wrong with the records, or with how they were read."""
+        return list(self.details["observations"].get("warnings", ()))
+
     def figures(self) -> "dict[str, Figure]":
         """The report's figures by title, as plotly's."""
         from salpbus.calibration.report import line_figures

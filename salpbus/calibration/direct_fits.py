@@ -99,7 +99,7 @@ def _dispatch(before: Settings, samples: Samples, notes: dict[str, str]) -> dict
             if np.isnan(sample.times_s[:, 0]).mean() > 0.5
             else 0
         )
-        late_s = (sample.times_s[:, stop] - frame.timetable_s[sample.slots, stop])[
+        late_s = (sample.times_s[:, stop] - frame.timetable_s[sample.slots.clip(0), stop])[
             sample.slots >= 0
         ]
         # Where the dwell at the first stop is known, the bus set off before it.
@@ -153,7 +153,7 @@ def _demand(frame: Frame, sample: Sample) -> Iterator[Demand]:
 def _gaps_s(sample: Sample, scheduled_s: Floats, times_s: Floats, by_slot_s: Floats) -> Floats:
     """The timetable's gap before each trip."""
     gaps_s = np.diff(scheduled_s) if len(scheduled_s) > 1 else np.array([900.0])
-    own_s = np.where(sample.slots >= 0, by_slot_s[sample.slots], math.nan)
+    own_s = np.where(sample.slots >= 0, by_slot_s[sample.slots.clip(0)], math.nan)
     before = np.searchsorted(scheduled_s, np.where(np.isnan(own_s), times_s, own_s)) - 1
     own_gaps_s: Floats = gaps_s[before.clip(0, len(gaps_s) - 1)]
     return own_gaps_s.clip(30, LONGEST_GAP_S)

@@ -11,16 +11,15 @@ import numpy as np
 from salpbus.calibration import speed_fit
 from salpbus.calibration.checks import Json, check_line, criteria
 from salpbus.calibration.direct_fits import fit_directly
-from salpbus.calibration.observations import TIMETABLE
-from salpbus.calibration.outliers import clean
+from salpbus.calibration.records.observations import TIMETABLE, Observations
 from salpbus.calibration.sample import Frame, Sample
 from salpbus.calibration.simulator import Run, Simulator
 from salpbus.calibration.speed_fit import SpeedFit, adjust_spreads
-from salpbus.calibration.traces import Observations
+from salpbus.calibration.split import split
 from salpbus.options import BASELINE, RunOptions
 from salpbus.progress import OnStatus, Status
 from scenarios.clock import format_clock
-from scenarios.errors import InputError, listing
+from scenarios.errors import listing
 from scenarios.model import Scenario
 
 # The share of the gap that each round closes. Later ones are small, to average out a run's luck.
@@ -41,7 +40,7 @@ def fit(
     bar: Callable[[str], OnStatus],
 ) -> tuple[Scenario, Json]:
     """The fitted scenario, and calibration.json. cars_s of departures are also run with cars."""
-    seen, unseen = _split(scenario, found)
+    seen, unseen = split(scenario, found)
     notes: dict[str, str] = {}
     if left_out := [line.id for line in scenario.lines if all(f.line != line for f in seen)]:
         notes["other lines"] = f"kept as they were, for want of observed trips: {listing(left_out)}"
@@ -83,11 +82,9 @@ def fit(
     return fitted, {
         "scenario": scenario.name,
         "observations": {
-            "kind": found.kind,
-            "records": found.records,
+            **found.account(),
             "trips_fitted": sum(map(len, seen.values())),
             "trips_unseen": sum(map(len, unseen.values())),
-            "dropped": dict(+found.dropped),
         },
         "fitted": notes,
         "before": check([before]),
@@ -105,28 +102,6 @@ class _Stages:
     def __call__(self, text: str) -> OnStatus:
         number = next(self._numbers)
         return lambda status: self._show(Status(text, (number + status.done) / self._total))
-
-
-def _split(scenario: Scenario, found: Observations) -> tuple[Run, Run]:
-    """Every other trip is kept from the fit."""
-    seen, unseen = {}, {}
-    for line in scenario.lines:
-        if traces := [trace for trace in found.traces if trace.line.id == line.id]:
-            frame = Frame(line, scenario, traces)
-            sample = clean(frame, frame.sample(traces), found.dropped)
-            if len(sample) >= 2 * speed_fit.LEAST_TRIPS - 1:
-                seen[frame], unseen[frame] = (
-                    sample.take(slice(0, None, 2)),
-                    sample.take(slice(1, None, 2)),
-                )
-    if not seen:
-        reasons = "".join(f"\n  {count:,} {reason}" for reason, count in (+found.dropped).items())
-        raise InputError(
-            f"The {found.records:,} records ({found.kind}) give no line of {scenario.name} the "
-            f"{2 * speed_fit.LEAST_TRIPS - 1} trips that a fit needs. Check that stop ids, or "
-            f"WGS84 positions, are those of the scenario.{' Dropped:' * bool(reasons)}{reasons}"
-        )
-    return seen, unseen
 
 
 def _fit_running(

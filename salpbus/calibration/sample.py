@@ -1,4 +1,4 @@
-"""One line's trips as tables, with a row for each trip and a column for each stop."""
+"""One line's trips as tables: a row for each trip, a column for each stop of its main pattern."""
 
 import itertools
 import math
@@ -15,7 +15,8 @@ from salpbus.calibration.traces import ObservedTrip, of_timetable
 from scenarios.geometry import Floats
 from scenarios.model import Line, Scenario
 
-UNSCHEDULED = -1
+# The slot of a trip whose place in the timetable is not known, and of one that has none.
+UNSCHEDULED, ADDED = -1, -2
 QUARTERS = 4
 
 
@@ -73,11 +74,15 @@ class Frame:
         trips = [trip for trip in scenario.trips if trip.pattern.line_id == line.id]
         self._slots = {trip.id: slot for slot, trip in enumerate(trips)}
         self.timetable_s = np.array(
-            [of_timetable(line, scenario.date, t).departures_s for t in trips]
+            [
+                of_timetable(line, scenario.date, t).along(line.patterns[0]).departures_s
+                for t in trips
+            ]
         )
         # The timetable's usual time from the first stop to each.
         self.offsets_s = np.append(0, np.nanmedian(np.diff(self.timetable_s), axis=0).cumsum())
         self.scheduled_starts_s = self._starts_s(self.timetable_s)
+        observed = [trace.along(line.patterns[0]) for trace in observed]
         departures = np.isfinite([trace.departures_s for trace in observed]).sum(axis=0)
         arrivals = np.isfinite([trace.arrivals_s for trace in observed]).sum(axis=0)
         self._uses_arrival = np.full(len(self.stop_ids), arrivals.sum() > 1.5 * departures.sum())
@@ -87,14 +92,13 @@ class Frame:
 
     def sample(self, traces: Sequence[ObservedTrip]) -> Sample:
         """In order of departure. A trace with neither times nor a scheduled trip is left out."""
+        traces = [trace.along(self.line.patterns[0]) for trace in traces]
 
         def table(name: str) -> Floats:
             return np.array([getattr(t, name) for t in traces]).reshape(-1, len(self.stop_ids))
 
         times_s = np.where(self._uses_arrival, table("arrivals_s"), table("departures_s"))
-        slots = np.array(
-            [self._slots[t.scheduled.id] if t.scheduled else UNSCHEDULED for t in traces], dtype=int
-        )
+        slots = np.array([self._slot(trace) for trace in traces], dtype=int)
         # A halt may hold queueing as well as dwell, so it is used only beside counts.
         halts_s = table("departures_s") - table("arrivals_s") + 0 * table("boardings")
         dwells_s = np.where(np.isnan(table("dwells_s")), halts_s, table("dwells_s"))
@@ -105,7 +109,9 @@ class Frame:
     def timed(self, sample: Sample) -> Sample:
         """The sample with its starts worked out from its times, and in their order."""
         starts_s = self._starts_s(sample.times_s)
-        scheduled_s = np.where(sample.slots < 0, math.nan, self.scheduled_starts_s[sample.slots])
+        scheduled_s = np.where(
+            sample.slots < 0, math.nan, self.scheduled_starts_s[sample.slots.clip(0)]
+        )
         starts_s = np.where(np.isnan(starts_s), scheduled_s, starts_s)
         order = np.lexsort((starts_s, sample.days))
         return replace(sample, starts_s=starts_s).take(order[np.isfinite(starts_s[order])])
@@ -119,6 +125,11 @@ class Frame:
         marks_m = np.linspace(self.along_m[usable[0]], self.along_m[usable[-1]], QUARTERS + 1)
         ends = sorted({int(usable[np.abs(self.along_m[usable] - m).argmin()]) for m in marks_m})
         return list(dict.fromkeys([(ends[0], ends[-1]), *itertools.pairwise(ends)]))
+
+    def _slot(self, trace: ObservedTrip) -> int:
+        if trace.scheduled:
+            return self._slots[trace.scheduled.id]
+        return ADDED if trace.is_added else UNSCHEDULED
 
     def _starts_s(self, times_s: Floats) -> Floats:
         first = np.isfinite(times_s).argmax(axis=1)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from shutil import rmtree
 
-from salpbus.calibration.observations import read_observations
+from salpbus.calibration.records.reader import read_observations
 from salpbus.calibration.sample import Frame, Sample
 from salpbus.options import RunOptions
 from salpbus.progress import OnStatus
@@ -52,6 +52,7 @@ class Simulator:
         return folder
 
     def _read(self, scenario: Scenario, folder: Path) -> Run:
-        traces = read_observations(folder / "stop_visits.csv", scenario).traces
+        own_ids = {"trip_id_scheduled": "trip_id_performed"}
+        traces = read_observations(folder / "stop_visits.csv", scenario, own_ids).traces
         rmtree(folder)
         return {f: f.sample([t for t in traces if t.line.id == f.line.id]) for f in self._frames}

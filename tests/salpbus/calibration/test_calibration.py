@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import salpbus
-from salpbus.calibration.observations import read_observations
+from salpbus.calibration.records.reader import read_observations
 from salpbus.calibration.traces import align
 from scenarios.folder import read_scenario, write_scenario
 from scenarios.model import RunningSpeed
@@ -87,7 +87,7 @@ def test_pings_without_trip_ids_are_cut_into_trips_by_direction(tmp_path):
         {"east": (road, stops), "west": (road[::-1], {"c": 0, "b": 1500, "a": 3000})}
     )
     start = datetime.datetime(2024, 5, 13, 15, 50, tzinfo=datetime.UTC)
-    rows = ["7,2024-05-13T15:52:05Z,0,0", "7,never,39.9,116.4"]
+    rows = ["7,2024-05-13T15:52:05Z,1,1", "7,never,39.9,116.4"]
     for time_s in range(0, 1000, 20):
         lon, lat = tiny.lon_lat(np.interp(time_s, [0, 300, 600, 900], [0, 3000, 3000, 0]), 5)
         rows.append(
@@ -98,8 +98,8 @@ def test_pings_without_trip_ids_are_cut_into_trips_by_direction(tmp_path):
     at_s = 23 * 3600 + 50 * 60
     assert east.departures_s[:2] == pytest.approx([at_s + 3, at_s + 153], abs=1)
     assert west.arrivals_s[2] == pytest.approx(at_s + 897, abs=1) and west.day == east.day
-    assert found.dropped["pings over 60 m from the lines"] == 1
-    assert found.dropped["pings with no usable time or position"] == 1
+    assert found.dropped["pings over 60 m from their lines"] == 1
+    assert found.dropped["unreadable times"] == 1
 
 
 def test_gtfs_ride_counts_are_read_and_impossible_ones_counted(tmp_path):
@@ -138,7 +138,7 @@ def test_counts_without_times_fit_the_demand_and_keep_the_rest(tmp_path):
 
 
 def test_a_loop_is_aligned_in_order():
-    assert align(["b", "x", "c", "a"], ["a", "b", "c", "a"]) == [(0, 1), (2, 2), (3, 3)]
+    assert align(tuple("bxca"), tuple("abca")) == [(0, 1), (2, 2), (3, 3)]
 
 
 @pytest.mark.parametrize(

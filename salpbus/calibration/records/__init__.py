@@ -1,0 +1,1 @@
+"""Reads an agency's records, however they are kept, into observed trips."""

@@ -1,0 +1,220 @@
+"""Finds a table's header, what each column holds, and so the kind of records."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from io import BytesIO
+from typing import Any
+
+from salpbus.calibration.records.aliases import ALIASES
+from salpbus.calibration.records.containers import refuse_foreign
+from scenarios.cells import Row, plain
+from scenarios.errors import InputError, listing, suggestion
+from scenarios.tables import TableFile, header_names, open_text, read_table
+
+TIDES, RIDE, VISITS = "TIDES stop visits", "GTFS-ride counts", "stop visits"
+PINGS, TRIPS = "GPS pings", "trips performed"
+
+_MAX_TITLE_LINES = 50
+_OF_TRIPS = {"service_date", "trip_id", "trip_id_scheduled", "vehicle_id", "route_id", "trip_type"}
+_OF_PINGS = {"timestamp", "latitude", "longitude", "gps_quality"}
+_OF_RIDE = {"record_use", "source"}
+_VISIT_TIMES = {"arrival_time", "departure_time", "door_open", "door_close"}
+_DOORS = {"boardings": ("boarding_1", "boarding_2"), "alightings": ("alighting_1", "alighting_2")}
+_COUNTS = {*_DOORS, "boarding_1", "alighting_1"}
+_OF_VISITS = ALIASES.keys() - _OF_PINGS - _OF_RIDE - {"schedule_trip_start"} | {"timestamp"}
+_USED = {
+    TIDES: _OF_VISITS,
+    VISITS: _OF_VISITS,
+    RIDE: _OF_VISITS | _OF_RIDE,
+    PINGS: _OF_TRIPS | _OF_PINGS | {"date"},
+    TRIPS: _OF_TRIPS | {"direction_id", "schedule_relationship", "schedule_trip_start"},
+}
+# A kind needs one column of each group. A message names the group's first.
+_VISITS_NEED = (
+    ("trip_id", "trip_id_scheduled", "vehicle_id"),
+    ("stop_id", "stop_name", "stop_sequence", "scheduled_stop_sequence"),
+    ("departure_time", "timestamp", *_VISIT_TIMES, *_COUNTS),
+)
+_PINGS_NEED = (("vehicle_id", "trip_id"), ("timestamp",), ("latitude",), ("longitude",))
+
+
+def key(name: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower())
+
+
+_RANKS = {
+    key(alias): (ours, rank)
+    for ours, aliases in ALIASES.items()
+    for rank, alias in enumerate(aliases.split())
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    """`names` are as the file writes them, and `columns` gives the place of each of ours."""
+
+    file: TableFile
+    line: str
+    kind: str
+    names: Sequence[str]
+    columns: Mapping[str, int]
+
+    def name_of(self, ours: str) -> str:
+        return self.names[self.columns[ours]] if ours in self.columns else ours
+
+    def rows(self) -> Iterator[Row]:
+        alone = TableFile(self.file.name, 0, lambda: BytesIO(self.line.encode()))
+        wanted = {key(self.names[index]) for index in self.columns.values()}
+        return read_table(self.file, sorted(n for n in header_names(alone) if key(n) in wanted))
+
+    def account(self, name: str) -> dict[str, Any]:
+        read = sorted((index, ours) for ours, index in self.columns.items())
+        unread = (n for i, n in enumerate(self.names) if n and i not in self.columns.values())
+        return {
+            "name": name,
+            "read": [[self.names[index], ours] for index, ours in read],
+            "unread": [name[:60] for name in unread],
+        }
+
+
+def parse_columns(columns: Mapping[str, str] | str | None) -> dict[str, str]:
+    """From "OURS=THEIRS,..." or a mapping. Any header that we know may stand for ours."""
+    if isinstance(columns, str):
+        pairs = [part.split("=", 1) for part in re.split("[,，]", columns) if part.strip()]
+    else:
+        pairs = [[str(ours), str(theirs)] for ours, theirs in (columns or {}).items()]
+    chosen: dict[str, str] = {}
+    for pair in pairs:
+        if len(pair) < 2:
+            raise InputError(
+                f"--columns takes OURS=THEIRS, such as vehicle_id=plate, not {pair[0][:60]!r}."
+            )
+        if key(pair[0]) not in _RANKS:
+            raise InputError(
+                f"--columns: salpbus has no column {pair[0].strip()[:60]!r}"
+                f"{suggestion(pair[0], ALIASES) or '.'} Its own name comes before the =, and is "
+                f"one of: {', '.join(ALIASES)}."
+            )
+        ours = _RANKS[key(pair[0])][0]
+        if ours in chosen:
+            raise InputError(f"--columns gives {ours} twice.")
+        chosen[ours] = pair[1].strip()
+    return chosen
+
+
+def find_header(file: TableFile, chosen: Mapping[str, str], *, of_trips: bool = False) -> Header:
+    """The first line that has the columns of a known kind, or of a trips_performed table."""
+    refuse_foreign(file)
+    with open_text(file) as text:
+        lines = [text.readline(20_000) for _ in range(_MAX_TITLE_LINES)]
+    nearest: tuple[list[str], dict[str, int]] = [], {}
+    for line in filter(str.strip, lines):
+        splits = (next(csv.reader([line], delimiter=s, skipinitialspace=True)) for s in ",;\t|")
+        names = [plain(cell) for cell in max(splits, key=len)]
+        columns = _recognise(names, chosen)
+        kind = (TRIPS if "trip_id" in columns else "") if of_trips else _kind(columns, names)
+        if kind and all(ours in columns for ours, theirs in chosen.items() if theirs):
+            return Header(file, line, kind, names, _used(kind, columns, chosen))
+        if not any(nearest[0]) or len(columns) > len(nearest[1]):
+            nearest = names, columns
+    raise _refusal(file, *nearest, chosen, of_trips=of_trips)
+
+
+def _recognise(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+    keys = [key(name) for name in names]
+    columns = {
+        ours: names.index(theirs) if theirs in names else keys.index(key(theirs))
+        for ours, theirs in chosen.items()
+        if key(theirs) and key(theirs) in keys
+    }
+    # A column that the user names as the scheduled trip still tells the trips apart.
+    taken = {index for ours, index in columns.items() if ours != "trip_id_scheduled"}
+    guesses = [(*guess, i) for i, name in enumerate(names) if (guess := _guess(name))]
+    for _, ours, index in sorted(guesses):
+        if ours not in chosen and index not in taken:
+            columns.setdefault(ours, index)
+    return columns
+
+
+def _guess(name: str) -> tuple[tuple[int, int], str] | None:
+    """How likely, and as what. Tries "vehicle.position.lat" and "Time (UTC)" by their parts too."""
+    name = unicodedata.normalize("NFKC", name)
+    bare = re.sub(r"(?i)[(\[].*|[\W_](utc|gmt|local)$", "", name)
+    parts = bare.split(".")
+    for cuts, each in enumerate([name, bare, "".join(parts[-2:]), parts[-1]]):
+        ours, rank = _RANKS.get(key(each), ("", 0))
+        # The brackets after a dwell may hold a unit other than seconds.
+        if ours and not (cuts and ours == "dwell"):
+            return (rank, cuts), ours
+    return None
+
+
+def _lacking(needs: Sequence[Sequence[str]], columns: Collection[str]) -> list[str]:
+    return [group[0] for group in needs if not any(ours in columns for ours in group)]
+
+
+def _kind(columns: Mapping[str, int], names: Sequence[str]) -> str:
+    are_visits = not _lacking(_VISITS_NEED, columns)
+    has_visit_values = bool(columns.keys() & (_VISIT_TIMES | _COUNTS))
+    if not _lacking(_PINGS_NEED, columns) and not (are_visits and has_visit_values):
+        return PINGS
+    # Pings often name their next stop. With half a position they must not pass for visits.
+    if not are_visits or (not has_visit_values and columns.keys() & {"latitude", "longitude"}):
+        return ""
+    keys = {key(name) for name in names}
+    if "tripidperformed" in keys:
+        return TIDES
+    is_ride = keys & {"recorduse", "servicearrivaltime", "servicedeparturetime"} or (
+        {"tripid", "stopsequence", "boardings"} <= keys and not columns.keys() & _VISIT_TIMES
+    )
+    return RIDE if is_ride else VISITS
+
+
+def _used(kind: str, columns: Mapping[str, int], chosen: Mapping[str, str]) -> dict[str, int]:
+    """Without those that this kind has no use for, or that a better column stands in for."""
+    unused = set(columns) - _USED[kind]
+    for total, doors in _DOORS.items():
+        is_by_door = doors[0] in columns and total not in chosen
+        unused |= {total} if is_by_door else set(doors)
+    if kind != PINGS and columns.keys() & _VISIT_TIMES:
+        unused.add("timestamp")
+    if "stop_id" in columns:
+        unused.add("stop_name")
+    if "service_date" in columns and kind != PINGS:
+        unused.add("date")
+    return {ours: index for ours, index in columns.items() if ours not in unused}
+
+
+def _refusal(
+    file: TableFile,
+    names: Sequence[str],
+    columns: Mapping[str, int],
+    chosen: Mapping[str, str],
+    *,
+    of_trips: bool,
+) -> InputError:
+    if not any(names):
+        return InputError(f"{file.name} is empty.")
+    has = f"It has {listing((name[:40] for name in names if name), 30)}."
+    if of_trips:
+        return InputError(f"{file.name}: the header lacks trip_id_performed. {has}")
+    for ours, theirs in chosen.items():
+        if theirs and ours not in columns:
+            return InputError(
+                f"{file.name} has no column {theirs[:60]!r}, which --columns gives for {ours}"
+                f"{suggestion(theirs, names) or '.'} {has}"
+            )
+    pings, visits = _lacking(_PINGS_NEED, columns), _lacking(_VISITS_NEED, columns)
+    is_pings = not visits or columns.keys() & {"latitude", "longitude"}
+    lacks = f"As GPS pings it lacks {listing(pings)}"
+    if not is_pings:
+        lacks += f", and as stop visits {listing(visits)}"
+    known = listing(f"{names[index]} as {ours}" for ours, index in columns.items()) or "none"
+    return InputError(
+        f"{file.name}: its columns are those of no known kind of observation. {has} "
+        f"Recognised: {known}. {lacks}. Name the columns, as in "
+        f"--columns {(pings if is_pings else visits)[0]}=THEIRS."
+    )
