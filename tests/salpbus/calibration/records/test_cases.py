@@ -1,5 +1,6 @@
 """Exports that were once misread or refused, each against the same records in a plain form."""
 
+import csv
 import datetime
 import json
 from functools import cache
@@ -16,8 +17,10 @@ from salpbus.calibration.sample import allowing_blanks
 from salpbus.calibration.split import split
 from salpbus.calibration.traces import BY_STOP
 from scenarios.catalog import BUILTIN_FOLDER
-from scenarios.folder import read_scenario
+from scenarios.clock import parse_clock
+from scenarios.folder import read_scenario, write_scenario
 from scenarios.importing.feed_import import import_feed
+from tests import tiny
 
 CASES = Path(__file__).parents[3] / "cases"
 VISITS, PINGS = "minute-times/stop_visits.csv", "other-headers/gps_camel.csv"
@@ -94,6 +97,23 @@ def test_the_plain_twins_are_read_as_written():
     assert read(PINGS).traces[0].departures_s[:2] - 6 * 3600 == pytest.approx([7.7, 132.7], abs=0.2)
 
 
+def test_a_runs_own_stop_visits_read_back_exactly():
+    folder = CASES.parent / "formats/1"
+    found = read_observations(folder / "run/stop_visits.csv", read_scenario(folder / "scenario"))
+    traces = {trace.scheduled.id: trace for trace in found.traces}
+    rows = list(csv.DictReader((folder / "run/stop_visits.csv").read_text("utf-8").splitlines()))
+    for row in rows:
+        trace, stop = traces[row["trip_id_performed"]], int(row["trip_stop_sequence"]) - 1
+        times = [
+            parse_clock(row[f"actual_{name}_time"][11:19]) for name in ("arrival", "departure")
+        ]
+        counts = [
+            int(row[name]) for name in ("dwell", "boarding_1", "alighting_1", "departure_load")
+        ]
+        assert [getattr(trace, name)[stop] for name in BY_STOP[:6]] == times + counts
+    assert rows and not found.dropped and not found.warnings
+
+
 def test_an_encoding_that_is_guessed_is_told():
     assert "which gives '日期'" in read("other-headers/visits_zh.csv").warnings[0]
 
@@ -167,7 +187,10 @@ def test_the_command_says_everywhere_how_it_read_the_records(cli, tmp_path):
         "--out",
         "fit",
     ]
-    done = cli("calibrate", CASES / "tiny", "--observed", "seen.csv", *options)
+    write_scenario(
+        tiny.corridor(departures_s=range(tiny.SIX, tiny.SIX + 6000, 600)), tmp_path / "a"
+    )
+    done = cli("calibrate", "a", "--observed", "seen.csv", *options)
     assert done.returncode == 0, done.stderr
     assert "seen.csv: Wagen as vehicle_id, timestamp, lat as latitude" in done.stdout
     assert "Left unread: <b>speed." in done.stdout and "seen.csv, row 2: lat 39.91" in done.stdout
