@@ -251,14 +251,16 @@ def import_gtfs(
         Path | None, Option(metavar="FILE", help="A SUMO network to match the routes onto.")
     ] = None,
     datum: Annotated[options.Datum, Option(help="What the feed's coordinates are in.")] = "wgs84",
+    osm: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="An OpenStreetMap extract to take the streets from."),
+    ] = None,
 ) -> None:
     """Make a scenario folder from routes of a GTFS feed."""
-    result = salpbus.import_gtfs(
-        feed, routes=split(routes), out=out, date=date, net=net, datum=datum
-    )
-    terminal.warn(result.warnings)
-    terminal.say(
-        f"Wrote {result.folder}: {result.lines} lines, {result.stops} stops, {result.trips} trips."
+    terminal.show_import(
+        salpbus.import_gtfs(
+            feed, routes=split(routes), out=out, date=date, net=net, datum=datum, osm=osm
+        )
     )
 
 

@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
-from salpbus.api.results import BatchResult, CalibrationResult, RunResult
+from salpbus.api.results import BatchResult, CalibrationResult, ImportResult, RunResult
 from salpbus.reports.text import NO_CARS, assumed, metric_table, what_changed
 
 
@@ -50,6 +50,16 @@ def show_batch(result: BatchResult) -> None:
     warn([*result.warnings, *(f"failed: {failure}" for failure in result.failures)])
     say(f"Results: {result.folder / 'results.csv'}")
     say(f"Report: {result.report}")
+
+
+def show_import(result: ImportResult) -> None:
+    warn(result.warnings)
+    for sentence in result.found:
+        say(f"Found: {sentence}")
+    say("Assumed, until you edit these files:")
+    for sentence in result.assumptions:
+        say(f"- {sentence}")
+    say(f"Wrote {result.folder}: {result.lines} lines, {result.stops} stops, {result.trips} trips.")
 
 
 def show_calibration(result: CalibrationResult) -> None:

@@ -19,6 +19,9 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 _MONTH_NAMED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 # A spreadsheet counts days from here, and shows the count in a cell that has lost its format.
 _SERIAL, _SERIAL_START = re.compile(r"[3-6]\d{4}"), datetime.date(1899, 12, 30)
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(
+    ("no", "n", "false", "0"), False
+)
 _UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f\xa0\ufeff\u200b]")
 
 
@@ -99,6 +102,12 @@ class Row:
         if value != int(value):
             raise self.fault(f"{column} is {value:g}, but must be a whole number")
         return int(value)
+
+    def flag(self, column: str, default: bool) -> bool:
+        text = self.text(column, "").lower()
+        if text and text not in _FLAGS:
+            raise self.fault(f"{column} is {text[:40]!r}, but must be yes or no")
+        return _FLAGS.get(text, default)
 
     def clock(self, column: str, default: int | None = None) -> int:
         if default is not None and not self.has(column):

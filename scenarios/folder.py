@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError, closest, listing
+from scenarios.extras.columns import TABLES, columns
 from scenarios.extras.reader import read_extra_tables
-from scenarios.extras.writer import TABLES, columns, write_extra_tables
+from scenarios.extras.writer import write_extra_tables
 from scenarios.gtfs.feed import Feed, open_feed
 from scenarios.gtfs.reader import describe_twins, read_gtfs, twins
 from scenarios.gtfs.references import loose_references

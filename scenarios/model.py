@@ -3,13 +3,17 @@
 import datetime
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
-from scenarios.settings import Settings
+from scenarios.phases import Phase, four_phases
+from scenarios.settings import Settings, SignalLimits
 
 Source = Literal["observed", "fitted", "assumed"]
 LonLat = tuple[float, float]
+# A line's id and two of its stops in a row.
+Section = tuple[str, str, str]
 
 # A signal belongs to the lines that pass within this distance of it.
 SIGNAL_REACH_M = 60.0
@@ -34,6 +38,13 @@ class Pattern:
     stop_ids: tuple[str, ...]
     shape: tuple[LonLat, ...]
     stop_along_m: tuple[float, ...]
+
+    def sections(self) -> Iterator[tuple[Section, float, float]]:
+        """From each stop to the next, with the metres along at its two ends."""
+        for (from_id, from_m), (to_id, to_m) in pairwise(
+            zip(self.stop_ids, self.stop_along_m, strict=True)
+        ):
+            yield (self.line_id, from_id, to_id), from_m, to_m
 
 
 @dataclass(frozen=True)
@@ -100,20 +111,22 @@ class Trip:
 
 @dataclass(frozen=True)
 class Signal:
-    """A signalised junction on the lines that pass this point."""
+    """A signalised junction on the lines that pass this point. On a network, id is SUMO's."""
 
     id: str
     lon: float
     lat: float
     source: Source = "assumed"
+    name: str = ""
+    gives_priority: bool = True
 
 
 @dataclass(frozen=True)
 class SignalProgram:
     """A signal's timing from start_s until its next program starts.
 
-    The greens are east-west left, east-west through, north-south left and north-south through.
-    Without them the cycle is split in proportion to the car volumes.
+    It has `phases`, or else four: east-west left and through, and north-south left and through,
+    with greens_s. Without greens the cycle is split in proportion to the car volumes.
     """
 
     signal_id: str
@@ -122,6 +135,10 @@ class SignalProgram:
     offset_s: int
     greens_s: tuple[int, int, int, int] | None = None
     source: Source = "assumed"
+    phases: tuple[Phase, ...] = ()
+
+    def phase_list(self, limits: SignalLimits) -> tuple[Phase, ...]:
+        return self.phases or four_phases(self.greens_s, limits.yellow_s)
 
 
 @dataclass(frozen=True)
@@ -178,6 +195,25 @@ class RunningSpeed:
     spread: float
     source: Source = "fitted"
 
+    @property
+    def section(self) -> Section:
+        return self.line_id, self.from_stop_id, self.to_stop_id
+
+
+@dataclass(frozen=True)
+class SpeedLimit:
+    """The limit of the mixed lanes between two stops, in place of the scenario's or the map's."""
+
+    line_id: str
+    from_stop_id: str
+    to_stop_id: str
+    limit_kmh: float
+    source: Source = "assumed"
+
+    @property
+    def section(self) -> Section:
+        return self.line_id, self.from_stop_id, self.to_stop_id
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -197,6 +233,7 @@ class Scenario:
     car_volumes: tuple[CarVolume, ...] = ()
     running_speeds: tuple[RunningSpeed, ...] = ()
     network_file: Path | None = None
+    speed_limits: tuple[SpeedLimit, ...] = ()
     # What whoever runs it should be told about how its files were read.
     notices: tuple[str, ...] = ()
 
@@ -216,6 +253,10 @@ class Scenario:
         served = {stop_id for pattern in used.values() for stop_id in pattern.stop_ids}
         stops = {stop_id: stop for stop_id, stop in self.stops.items() if stop_id in served}
         return replace(self, trips=ordered, lines=lines, stops=stops)
+
+    @property
+    def patterns(self) -> list[Pattern]:
+        return [pattern for line in self.lines for pattern in line.patterns]
 
     def trips_between(self, begin_s: float | None, end_s: float | None) -> tuple[Trip, ...]:
         """The trips that depart from begin_s to end_s, both included."""

@@ -50,6 +50,8 @@ class Roads(Section):
     cross_lanes: int = Field(default=2, ge=1, le=6)
     left_turn_share: float = Field(default=0.2, ge=0, le=0.5)
     right_turn_share: float = Field(default=0.1, ge=0, le=0.5)
+    # On a network: whether its bus lanes on the lines stay, where bus_lanes.csv does not list them.
+    keep_network_bus_lanes: bool = True
 
 
 class Dispatch(Section):

@@ -3,11 +3,10 @@
 import codecs
 import re
 import unicodedata
-from functools import cache
-from importlib import resources
 from typing import IO, NamedTuple
 
 from scenarios.errors import InputError
+from scenarios.places import country_of
 
 _CHUNK_BYTES = 1 << 20
 _SAMPLE_BYTES = 50_000
@@ -62,14 +61,14 @@ def detect_encoding(stream: IO[bytes], name: str, timezone: str = "") -> Encodin
     if in_utf8 == len(cells):
         return Encoding("utf-8")
     sample = b" ".join(cells) + b" "
-    guess = _guess(sample, _countries().get(timezone))
+    guess = _guess(sample, country_of(timezone))
     # A short word in another encoding is now and then good UTF-8 too, but not half of them.
     if 2 * in_utf8 >= len(cells) or _decoded(sample, guess.codec) is None:
         raise InputError(f"{name}: its encoding is mixed, or unknown to salpbus. Save it as UTF-8.")
     return Encoding(guess.name, cells[0].decode(guess.codec).strip()[:40])
 
 
-def _guess(sample: bytes, country: bytes | None) -> Encoding:
+def _guess(sample: bytes, country: str | None) -> Encoding:
     """Firefox's detector, with and without the country. Where the two differ, chardet chooses.
 
     Told the country, the first is hardly ever wrong there, but deaf to a foreign language.
@@ -78,7 +77,8 @@ def _guess(sample: bytes, country: bytes | None) -> Encoding:
 
     detector = EncodingDetector()
     detector.feed(sample, last=True)
-    guesses = [detector.guess(tld=tld, allow_utf8=False) for tld in (country, None)]
+    tlds = country.encode() if country else None, None
+    guesses = [detector.guess(tld=tld, allow_utf8=False) for tld in tlds]
     local, anywhere = (
         _likelier(sample, Encoding(_WINDOWS_TWINS.get(name, name)), Encoding(name))
         for name in guesses
@@ -89,8 +89,8 @@ def _guess(sample: bytes, country: bytes | None) -> Encoding:
 def _likelier(sample: bytes, usual: Encoding, other: Encoding) -> Encoding:
     """The other one only if the text reads clearly better in it."""
     texts = [_decoded(sample, encoding.codec) for encoding in (usual, other)]
-    if texts[0] == texts[1] or _symbols(sample, other) > _symbols(sample, usual):
-        return usual
+    if texts[0] == texts[1] or _symbols(sample, other) != _symbols(sample, usual):
+        return min(usual, other, key=lambda encoding: _symbols(sample, encoding))
     import chardet
 
     pair = [usual.codec, other.codec]
@@ -105,14 +105,6 @@ def _symbols(sample: bytes, encoding: Encoding) -> int:
     """Such as the first and third of ¯ó³ty, which are letters in the right encoding."""
     text = sample.decode(encoding.codec, "replace")
     return sum(unicodedata.category(each) in ("Sk", "So", "Sc", "No") for each in text)
-
-
-@cache
-def _countries() -> dict[str, bytes]:
-    """The two letters of the country of each time zone."""
-    lines = (resources.files("tzdata") / "zoneinfo/zone.tab").read_text("utf-8").splitlines()
-    rows = (line.split("\t") for line in lines if not line.startswith("#"))
-    return {zone: country.lower().encode() for country, _, zone, *_ in rows}
 
 
 def _cells_beyond_ascii(chunk: bytes, stream: IO[bytes]) -> list[bytes]:

@@ -50,6 +50,15 @@ def environment() -> dict[str, str]:
     }
 
 
+def netconvert(folder: Path, *arguments: str) -> None:
+    """Run netconvert in the folder."""
+    command = [str(binary("netconvert")), *arguments, "--xml-validation=never", "--no-warnings"]
+    done = subprocess.run(command, cwd=folder, env=environment(), capture_output=True, check=False)
+    if done.returncode:
+        check_libraries()
+        raise SumoError(f"netconvert failed: {done.stderr.decode('utf-8', 'replace').strip()}")
+
+
 @cache
 def check_libraries(gui: bool = False) -> None:
     """Raise SumoError, with the command that mends it, if a system library is missing."""

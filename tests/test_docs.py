@@ -15,6 +15,7 @@ from salpbus.cli import app
 from salpbus.metrics.catalog import PLACE_KEYS
 from scenarios.folder import write_scenario
 from tests import interface, tiny
+from tests.tiny_map import write_map
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -54,6 +55,7 @@ def files(tmp_path_factory):
     shutil.copytree(folder / "seen/sumo", folder, dirs_exist_ok=True)
     (folder / "run.sumocfg").rename(folder / "their.sumocfg")
     shutil.copy(folder / "network.net.xml", folder / "city.net.xml")
+    write_map(folder / "city.osm")
     (folder / "catch_up.py").write_text(
         re.findall(r"(?s)```python\n(.*?)```", text_of("controllers"))[0]
     )

@@ -1,6 +1,7 @@
 """The calls behind `salpbus scenarios` and `salpbus import-gtfs`."""
 
 import datetime
+import tempfile
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
@@ -31,6 +32,7 @@ def import_gtfs(
     date: datetime.date | str | None = None,
     net: str | Path | None = None,
     datum: Datum = "wgs84",
+    osm: str | Path | None = None,
 ) -> ImportResult:
     """Make a scenario folder from some routes of a GTFS feed.
 
@@ -45,33 +47,43 @@ def import_gtfs(
     date
         The service day, as a date or "2025-03-04"; by default a typical one.
     net
-        A SUMO network to run on. Without it, corridors are built from the routes' shapes, with
-        assumed signals and bus lanes.
+        A SUMO network to run on. Without it or `osm`, corridors are built from the routes'
+        shapes, with assumed signals and bus lanes.
     datum
         What the feed's coordinates are in; Chinese maps use gcj02 or bd09.
+    osm
+        An OpenStreetMap extract (.pbf, .osm or .osm.gz) to take the streets from.
     """
     if datum not in get_args(Datum):
         raise InputError(f"There is no datum {datum!r}. Choose from: {', '.join(get_args(Datum))}.")
     if isinstance(routes, str):
         routes = [routes]
-    inputs = [Path(feed)] if net is None else [Path(feed), Path(net)]
+    if net is not None and osm is not None:
+        raise InputError("Give --net or --osm, not both: each is a whole set of streets.")
+    network, extract = (None if path is None else Path(path) for path in (net, osm))
+    inputs = [path for path in (Path(feed), network, extract) if path is not None]
     for path in inputs:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder.")
     day = _day(date) if isinstance(date, str) else date
-    with staged(Path(out), "scenario", inputs) as work:
+    with (
+        staged(Path(out), "scenario", inputs) as work,
+        tempfile.TemporaryDirectory(prefix="salpbus-") as scratch,
+    ):
         from scenarios.folder import write_scenario
+        from scenarios.importing import summary
         from scenarios.importing.feed_import import import_feed
 
-        scenario, warnings = import_feed(Path(feed), routes, day, datum, assume_roads=net is None)
-        if net is not None:
-            from sumo_net.streets.scenario_match import match_scenario
+        scenario, warnings = import_feed(Path(feed), routes, day, datum)
+        from sumo_net.importing import with_roads
 
-            scenario, mismatches = match_scenario(scenario, Path(net))
-            warnings = [*warnings, *mismatches]
+        scenario, mismatches = with_roads(scenario, network, extract, Path(scratch))
         write_scenario(scenario, work)
     counts = len(scenario.lines), len(scenario.stops), len(scenario.trips)
-    return ImportResult(Path(out), *counts, warnings)
+    assumed = list(summary.assumed(scenario, has_own_timings=net is not None))
+    return ImportResult(
+        Path(out), *counts, warnings + mismatches, assumed, list(summary.found(scenario))
+    )
 
 
 def _day(text: str) -> datetime.date:

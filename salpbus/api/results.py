@@ -102,13 +102,15 @@ class BatchResult(_Reported):
 
 @dataclass(frozen=True)
 class ImportResult:
-    """A new scenario folder, and what had to be estimated or did not match."""
+    """A new scenario folder: what did not match, what was assumed, and what the map showed."""
 
     folder: Path
     lines: int
     stops: int
     trips: int
     warnings: list[str]
+    assumptions: list[str] = field(default_factory=list)
+    found: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

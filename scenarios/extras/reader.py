@@ -4,17 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
-from typing import cast, get_args
+from itertools import pairwise
 
 import shapely
 
 from scenarios import model
 from scenarios.cells import Row
 from scenarios.clock import DAY_S, parse_clock
-from scenarios.errors import InputError, listing
-from scenarios.extras.writer import GREENS, columns
+from scenarios.errors import InputError
+from scenarios.extras.columns import columns, source_of
+from scenarios.extras.programs import read_programs
 from scenarios.geometry import Projection
-from scenarios.model import SIGNAL_REACH_M, Line, Scenario, Source
+from scenarios.model import SIGNAL_REACH_M, Line, Scenario
 from scenarios.tables import TableFile, read_table
 
 # Distances measured on another map differ a little from ours.
@@ -28,11 +29,12 @@ def read_extra_tables(scenario: Scenario, files: Mapping[str, TableFile]) -> Sce
     return replace(
         scenario,
         signals=tuple(signals.values()),
-        programs=tuple(reader.program(row, signals) for row in reader.rows("signal_programs")),
+        programs=read_programs(reader.rows("signal_programs"), signals, scenario.settings.signals),
         bus_lanes=tuple(map(reader.bus_lane, reader.rows("bus_lanes"))),
         demand=tuple(map(reader.demand, reader.rows("demand"))),
         car_volumes=tuple(reader.car_volume(row, signals) for row in reader.rows("car_volumes")),
         running_speeds=tuple(map(reader.running_speed, reader.rows("running_speeds"))),
+        speed_limits=tuple(map(reader.speed_limit, reader.rows("speed_limits"))),
     )
 
 
@@ -45,6 +47,10 @@ class _Reader:
             self._lines[line.route_id].append(line)
         self._stop_ids = {
             line.id: {stop_id for pattern in line.patterns for stop_id in pattern.stop_ids}
+            for line in scenario.lines
+        }
+        self._sections = {
+            line.id: {pair for pattern in line.patterns for pair in pairwise(pattern.stop_ids)}
             for line in scenario.lines
         }
         self._spans: dict[Hashable, list[tuple[float, float, int]]] = defaultdict(list)
@@ -65,38 +71,21 @@ class _Reader:
             away_m = roads.distance(shapely.Point(projection.to_metres(point)))
             if signal_id in signals:
                 raise row.fault(f"signal_id {signal_id!r} is used twice")
-            if not away_m <= SIGNAL_REACH_M:
+            # A network's signal is known by its id, and the middle of a large one may be far off.
+            if not (away_m <= SIGNAL_REACH_M or self._scenario.settings.network):
                 raise row.fault(
                     f"signal {signal_id} is {away_m:,.0f} m from the nearest line, and must be "
                     f"within {SIGNAL_REACH_M:.0f} m. Positions are WGS84"
                 )
-            signals[signal_id] = model.Signal(signal_id, *point, _source(row))
+            name, priority = row.text("name", ""), row.flag("priority", True)
+            signals[signal_id] = model.Signal(signal_id, *point, source_of(row), name, priority)
         return signals
-
-    def program(self, row: Row, signals: Mapping[str, model.Signal]) -> model.SignalProgram:
-        signal_id = row.reference("signal_id", signals, "signals.csv")
-        start_s, cycle_s = row.clock("start", 0), row.whole("cycle_s", 20, 600)
-        self._claim(row, signal_id, start_s % DAY_S, start_s % DAY_S + 1)
-        limits = self._scenario.settings.signals
-        greens_s = None
-        if any(map(row.has, GREENS)):
-            first, second, third, fourth = (row.whole(name, 1, 600) for name in GREENS)
-            greens_s = first, second, third, fourth
-            if (total_s := sum(greens_s) + 4 * limits.yellow_s) != cycle_s:
-                raise row.fault(
-                    f"the greens and four yellows of {limits.yellow_s} s make {total_s} s, "
-                    f"but cycle_s is {cycle_s}"
-                )
-        elif cycle_s < 4 * (limits.min_green_s + limits.yellow_s):
-            raise row.fault(f"cycle_s {cycle_s} has no room for four minimum greens and yellows")
-        offset_s = row.whole("offset_s", -DAY_S, DAY_S, 0)
-        return model.SignalProgram(signal_id, start_s, cycle_s, offset_s, greens_s, _source(row))
 
     def bus_lane(self, row: Row) -> model.BusLane:
         line = self._line(row)
-        length_m = line.patterns[0].stop_along_m[-1]
+        length_m = round(line.patterns[0].stop_along_m[-1] * _LENGTH_TOLERANCE)
         from_m = row.number("from_m", 0, length_m)
-        to_m = row.number("to_m", 0, round(length_m * _LENGTH_TOLERANCE))
+        to_m = row.number("to_m", 0, length_m)
         if to_m <= from_m:
             raise row.fault("to_m must be more than from_m")
         self._claim(row, line.id, from_m, to_m)
@@ -106,30 +95,39 @@ class _Reader:
         usual = self._scenario.settings.speed
         if (least or usual.min_kmh) > (most or usual.max_kmh):
             raise row.fault("min_kmh is above max_kmh; a blank one comes from scenario.toml")
-        return model.BusLane(line.id, from_m, to_m, _hours_s(row), least, most, _source(row))
+        return model.BusLane(line.id, from_m, to_m, _hours_s(row), least, most, source_of(row))
 
     def demand(self, row: Row) -> model.Demand:
         line = self._line(row)
         stop_id = self._stop_id(row, "stop_id", line)
         rates = row.number("arrivals_per_h", 0, 20_000), row.number("alighting_share", 0, 1)
         period_s = self._period_s(row, (line.id, stop_id))
-        return model.Demand(line.id, stop_id, *period_s, *rates, _source(row))
+        return model.Demand(line.id, stop_id, *period_s, *rates, source_of(row))
 
     def car_volume(self, row: Row, signals: Mapping[str, model.Signal]) -> model.CarVolume:
         signal_id = None
         if row.has("signal_id"):
             signal_id = row.reference("signal_id", signals, "signals.csv")
         volumes = row.number("main_per_h", 0, 12_000), row.number("cross_per_h", 0, 12_000)
-        return model.CarVolume(signal_id, *self._period_s(row, signal_id), *volumes, _source(row))
+        return model.CarVolume(signal_id, *self._period_s(row, signal_id), *volumes, source_of(row))
 
     def running_speed(self, row: Row) -> model.RunningSpeed:
+        section = self._section(row)
+        speed = row.number("speed_kmh", 1, 130), row.number("spread", 0, 2, 0.0)
+        period_s = self._period_s(row, section)
+        return model.RunningSpeed(*section, *period_s, *speed, source_of(row))
+
+    def speed_limit(self, row: Row) -> model.SpeedLimit:
+        section = self._section(row)
+        self._claim(row, section, 0, 1)
+        return model.SpeedLimit(*section, row.number("limit_kmh", 5, 130), source_of(row))
+
+    def _section(self, row: Row) -> tuple[str, str, str]:
         line = self._line(row)
         ends = self._stop_id(row, "from_stop_id", line), self._stop_id(row, "to_stop_id", line)
-        if not any(ends in zip(p.stop_ids, p.stop_ids[1:], strict=False) for p in line.patterns):
+        if ends not in self._sections[line.id]:
             raise row.fault(f"{ends[1]} is not the stop after {ends[0]} on line {line.id}")
-        speed = row.number("speed_kmh", 1, 130), row.number("spread", 0, 2, 0.0)
-        period_s = self._period_s(row, (line.id, ends))
-        return model.RunningSpeed(line.id, *ends, *period_s, *speed, _source(row))
+        return line.id, *ends
 
     def _line(self, row: Row) -> Line:
         lines = self._lines[
@@ -161,15 +159,6 @@ class _Reader:
             if start < other_end and other_start < end:
                 raise row.fault(f"it overlaps row {line}")
         spans.append((start, end, row.line))
-
-
-def _source(row: Row) -> Source:
-    source = row.text("source", "assumed").lower()
-    if source not in get_args(Source):
-        raise row.fault(
-            f"source is {source[:40]!r}, but must be one of {listing(get_args(Source))}"
-        )
-    return cast(Source, source)
 
 
 def _hours_s(row: Row) -> tuple[tuple[float, float], ...]:

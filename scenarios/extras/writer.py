@@ -1,46 +1,44 @@
-"""The columns of our own tables, and how a scenario is written into them."""
+"""Writes a scenario into our own tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 from pathlib import Path
 
 from scenarios.clock import format_clock
-from scenarios.model import Scenario
+from scenarios.extras.columns import GREENS, PHASE_COLUMNS, column_names
+from scenarios.model import Scenario, SignalProgram
+from scenarios.phases import WALK
 from scenarios.tables import write_table
 
-GREENS = ("ew_left_s", "ew_through_s", "ns_left_s", "ns_through_s")
-# Every table also has `source`. A name that ends in "?" may be left out.
-_COLUMNS = {
-    "signals": "signal_id lon lat",
-    "signal_programs": f"signal_id start? cycle_s offset_s? {'? '.join(GREENS)}?",
-    "bus_lanes": "route_id direction_id? from_m to_m hours? min_kmh? max_kmh?",
-    "demand": "route_id direction_id? stop_id start end arrivals_per_h alighting_share",
-    "car_volumes": "signal_id? start end main_per_h cross_per_h",
-    "running_speeds": "route_id direction_id? from_stop_id to_stop_id start end speed_kmh spread?",
-}
-TABLES = tuple(_COLUMNS)
-
-
-def columns(table: str) -> tuple[list[str], list[str]]:
-    """The required columns and the optional ones."""
-    names = [*_COLUMNS[table].split(), "source?"]
-    return [n for n in names if not n.endswith("?")], [n[:-1] for n in names if n.endswith("?")]
+_YES_NO = {True: "yes", False: "no"}
 
 
 def write_extra_tables(scenario: Scenario, folder: Path) -> None:
+    # Of the two ways to state a plan, the table has those that it uses.
+    has_phases = {bool(program.phases) for program in scenario.programs}
+    unused = {
+        *(() if True in has_phases else PHASE_COLUMNS),
+        *(() if False in has_phases else GREENS),
+    }
     for table, rows in _rows(scenario).items():
         if rows:
-            names = [*_COLUMNS[table].replace("?", "").split(), "source"]
-            write_table(folder / f"{table}.csv", names, rows)
+            is_used = [name not in unused for name in column_names(table)]
+            names, *cells = (list(compress(row, is_used)) for row in (column_names(table), *rows))
+            write_table(folder / f"{table}.csv", list(map(str, names)), cells)
 
 
 def _rows(scenario: Scenario) -> dict[str, Sequence[Sequence[object]]]:
     line = {line.id: (line.route_id, line.direction_id) for line in scenario.lines}
+    names = {signal.id: signal.name for signal in scenario.signals}
     return {
-        "signals": [(r.id, round(r.lon, 7), round(r.lat, 7), r.source) for r in scenario.signals],
+        "signals": [
+            (r.id, r.name, round(r.lon, 7), round(r.lat, 7), _YES_NO[r.gives_priority], r.source)
+            for r in scenario.signals
+        ],
         "signal_programs": [
-            (r.signal_id, *_clocks(r.start_s), r.cycle_s, r.offset_s, *greens, r.source)
+            (r.signal_id, names[r.signal_id], *_clocks(r.start_s), *timing, r.source)
             for r in scenario.programs
-            for greens in [r.greens_s or [None] * len(GREENS)]
+            for timing in _timings(r)
         ],
         "bus_lanes": [
             (*line[r.line_id], r.from_m, r.to_m, _hours(r.hours_s), r.min_kmh, r.max_kmh, r.source)
@@ -68,7 +66,24 @@ def _rows(scenario: Scenario) -> dict[str, Sequence[Sequence[object]]]:
             for r in scenario.running_speeds
             for period in [_clocks(r.start_s, r.end_s)]
         ],
+        "speed_limits": [
+            (*line[r.line_id], r.from_stop_id, r.to_stop_id, r.limit_kmh, r.source)
+            for r in scenario.speed_limits
+        ],
     }
+
+
+def _timings(program: SignalProgram) -> Iterator[Sequence[object]]:
+    """A plan's rows, from cycle_s on. The cycle is left out where the phases add up to it."""
+    no_greens = [None] * len(GREENS)
+    if not program.phases:
+        no_phase = [None] * len(PHASE_COLUMNS)
+        yield program.cycle_s, program.offset_s, *no_phase, *(program.greens_s or no_greens)
+    for number, phase in enumerate(program.phases, 1):
+        plan = None if phase.green_s else program.cycle_s, program.offset_s
+        times_s = phase.green_s or None, phase.yellow_s, phase.all_red_s, phase.min_green_s or None
+        movements = " ".join(phase.movements) or WALK
+        yield *(plan if number == 1 else (None, None)), number, movements, *times_s, *no_greens
 
 
 def _clocks(*times_s: float) -> list[str]:

@@ -114,10 +114,10 @@ def _pattern(
             f"{MIN_PATTERN_M} m to {MAX_PATTERN_M // 1000} km. Check the positions of {pair}."
         )
     if len(shape) < 2:
-        warnings.append(f"Line {line_id} has trips with no shape: they go straight between stops.")
+        warnings.append(f"Line {line_id} has trips with no shape: their way is a guess.")
     elif astray:
         warnings.append(
             f"Line {line_id} has stops over {STOP_REACH_M:.0f} m from its shape: "
-            "it goes straight to them."
+            "the way to them is a guess."
         )
     return Pattern(pattern_id, line_id, stop_ids, way, along_m)

@@ -13,7 +13,8 @@ from scenarios.gtfs.feed import Feed
 from scenarios.gtfs.lines import Variant, group_lines
 from scenarios.gtfs.routes import choose_routes, trips_of_day
 from scenarios.gtfs.stop_times import Call, make_trip, read_calls
-from scenarios.model import LonLat, Scenario, Stop, Trip
+from scenarios.gtfs.stops import read_stops
+from scenarios.model import LonLat, Scenario, Trip
 from scenarios.settings import Settings
 
 MAX_TRIPS = 20_000
@@ -28,18 +29,23 @@ def read_gtfs(
     datum: str = "wgs84",
 ) -> tuple[Scenario, list[str]]:
     """The scenario, and warnings. Without `routes` it is a scenario's own feed: all of it counts,
-    and a faulty trip is refused where an import would leave it out."""
+    and a faulty trip or stop is refused where an import would leave it out."""
     chosen = choose_routes(feed, routes)
     warnings: list[str] = []
     day, rows = trips_of_day(feed, chosen, settings.date, warnings, need_all=routes is not None)
     calls = read_calls(feed, rows)
+    stops, unplaced = read_stops(feed, calls, datum)
+    if unplaced and (routes is None or len(stops) < 2):
+        raise unplaced[0]
+    if unplaced:
+        warnings.append(f"Stops left out: {len(unplaced)}. The first: {unplaced[0]}")
+        calls = {key: [c for c in each if c.stop_id in stops] for key, each in calls.items()}
     faults = [
         row.fault(f"trip {trip_id} has fewer than two stops in stop_times.txt")
         for trip_id, row in rows.items()
         if len(calls.get(trip_id, ())) < 2
     ]
     variants = {key: _variant(rows[key], each) for key, each in calls.items() if len(each) > 1}
-    stops = _read_stops(feed, calls, datum)
     shapes = _read_shapes(feed, {variant.shape_id for variant in variants.values()}, datum)
     starts_s = _read_frequencies(feed, variants)
     counts = Counter(v for key, v in variants.items() for _ in starts_s.get(key, [0]))
@@ -108,30 +114,6 @@ def _variant(row: Row, calls: Sequence[Call]) -> Variant:
     direction_id = row.whole("direction_id", 0, 1) if row.has("direction_id") else None
     stop_ids = tuple(call.stop_id for call in calls)
     return Variant(row.text("route_id"), direction_id, stop_ids, row.text("shape_id", ""))
-
-
-def _read_stops(feed: Feed, calls: Mapping[str, Sequence[Call]], datum: str) -> dict[str, Stop]:
-    used = {call.stop_id: call.row for each in calls.values() for call in each}
-    columns = ("stop_id", "stop_lat", "stop_lon")
-    rows: dict[str, Row] = {}
-    for row in feed.rows("stops", columns, ("stop_id", used)):
-        if rows.setdefault(row.text("stop_id"), row).cells != row.cells:
-            raise row.fault(f"stop_id {row.text('stop_id')!r} is used twice")
-    parent_ids = {row.text("parent_station", "") for row in rows.values()} - {""}
-    parents = {
-        row.text("stop_id"): row for row in feed.rows("stops", columns, ("stop_id", parent_ids))
-    }
-    stops = {}
-    for stop_id, call_row in used.items():
-        row = rows[call_row.reference("stop_id", rows, "stops.txt")]
-        station = parents.get(row.text("parent_station", ""), row)
-        placed = row if row.has("stop_lat") else station
-        point = placed.number("stop_lon", -180, 180), placed.number("stop_lat", -90, 90)
-        if point == (0, 0):
-            raise placed.fault(f"stop {stop_id} is at 0, 0, which is no position")
-        name = row.text("stop_name", station.text("stop_name", stop_id))
-        stops[stop_id] = Stop(stop_id, name, *to_wgs84(point, datum))
-    return stops
 
 
 def _read_shapes(feed: Feed, shape_ids: Collection[str], datum: str) -> dict[str, list[LonLat]]:

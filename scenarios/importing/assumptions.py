@@ -1,10 +1,12 @@
 """Assumed signals, bus lanes, passengers and cars, for lines whose real ones are not known."""
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
+import shapely
+from shapely.ops import substring
 
 from scenarios.demand import USUAL_ALIGHTING_SHARE
 from scenarios.draws import generator
@@ -15,33 +17,59 @@ from scenarios.model import (
     CarVolume,
     Demand,
     Line,
+    Pattern,
     Scenario,
+    Section,
     Signal,
     SignalProgram,
 )
+from scenarios.phases import Phase
 
+CYCLE_S, ALL_RED_S = 90, 2
 SIGNAL_SPACING_M = 700.0
 # A signal keeps this far from a stop, so that the stop is not in the junction.
 STOP_CLEARANCE_M = 70.0
 # Bus lanes and gaps alternate, with lengths in these ranges: about 55% of a line is reserved.
 LANE_M = (800.0, 1700.0)
 GAP_M = (600.0, 1400.0)
+SHORTEST_LANE_M = 150.0
 BOARDINGS_PER_CALL = 2.0
+# The mean of the greater of those who get on and off, when both are Poisson about that mean.
+BUSIER_DOOR_PER_CALL = 2.7
 # Cars on each arm at the peak. The busiest approach is then about 80% saturated.
 PEAK_MAIN_PER_H, PEAK_CROSS_PER_H = 1000, 650
 # The share of the peak's volume from each hour on.
 CAR_DAY = {0: 0.15, 5: 0.3, 6: 0.6, 7: 1.0, 9: 0.8, 10: 0.7, 16: 0.85, 17: 1.0, 19: 0.7, 21: 0.4}
 
 
-def assume_signals(scenario: Scenario) -> tuple[Signal, ...]:
-    """Between stops, no nearer to each other than SIGNAL_SPACING_M."""
+def assume_signals(
+    scenario: Scenario,
+    open_sections: Collection[Section] = (),
+    fast_sections: Collection[Section] = (),
+) -> tuple[Signal, ...]:
+    """Between stops, no nearer to each other than SIGNAL_SPACING_M.
+
+    None is put on a line's open sections, nor where another line's fast ones would meet it.
+    """
     projection = Projection.around((stop.lon, stop.lat) for stop in scenario.stops.values())
     stops = projection.to_metres([(stop.lon, stop.lat) for stop in scenario.stops.values()])
+    fast_roads = shapely.STRtree(
+        [
+            substring(road, from_m, to_m)
+            for pattern in scenario.patterns
+            for road in [shapely.LineString(projection.to_metres(pattern.shape))]
+            for section, from_m, to_m in pattern.sections()
+            if section in fast_sections
+        ]
+    )
     placed = np.empty((0, 2))
     for line in scenario.lines:
         shape = projection.to_metres(line.patterns[0].shape)
-        for from_m, to_m in pairwise(line.patterns[0].stop_along_m):
+        for section, from_m, to_m in line.patterns[0].sections():
             point = point_at(shape, (from_m + to_m) / 2)
+            is_fast = fast_roads.query(shapely.Point(point), "dwithin", SIGNAL_REACH_M).size
+            if section in open_sections or is_fast:
+                continue
             is_clear = np.linalg.norm(stops - point, axis=1).min() >= STOP_CLEARANCE_M
             if is_clear and (np.linalg.norm(placed - point, axis=1) >= SIGNAL_SPACING_M).all():
                 placed = np.vstack([placed, point])
@@ -49,26 +77,39 @@ def assume_signals(scenario: Scenario) -> tuple[Signal, ...]:
     return tuple(Signal(f"J{number}", lon, lat) for number, (lon, lat) in enumerate(points, 1))
 
 
-def assume_programs(signals: Sequence[Signal], cycle_s: int) -> tuple[SignalProgram, ...]:
+def assume_programs(
+    signals: Sequence[Signal], cycle_s: int, phases: tuple[Phase, ...] = ()
+) -> tuple[SignalProgram, ...]:
     """One program all day, with offsets that favour nobody."""
     offsets_s = (int(generator(0, "offset", signal.id).integers(cycle_s)) for signal in signals)
     pairs = zip(signals, offsets_s, strict=True)
-    return tuple(SignalProgram(signal.id, 0, cycle_s, offset_s) for signal, offset_s in pairs)
+    return tuple(SignalProgram(s.id, 0, cycle_s, offset_s, phases=phases) for s, offset_s in pairs)
 
 
-def assume_bus_lanes(scenario: Scenario) -> tuple[BusLane, ...]:
-    """Stretches on each line, except where it follows an earlier line and so shares its lanes."""
+def assume_bus_lanes(
+    scenario: Scenario, open_sections: Collection[Section] = ()
+) -> tuple[BusLane, ...]:
+    """Stretches on each line, except on open road and where it shares an earlier line's lanes."""
     lanes = []
     for index, line in enumerate(scenario.lines):
         random = generator(0, "bus lanes", line.id)
         length_m = line.patterns[0].stop_along_m[-1]
+        towns_m = list(_towns_m(line.patterns[0], open_sections))
         from_m = round(random.uniform(0, min(GAP_M[0], length_m / 4)), -1)
         while from_m + LANE_M[0] / 4 < length_m:
             to_m = min(round(from_m + random.uniform(*LANE_M), -1), length_m // 10 * 10)
             if not any(_follows(line, from_m, to_m, other) for other in scenario.lines[:index]):
-                lanes.append(BusLane(line.id, from_m, to_m))
+                parts_m = ((max(from_m, start_m), min(to_m, end_m)) for start_m, end_m in towns_m)
+                lanes += [BusLane(line.id, a, b) for a, b in parts_m if b - a >= SHORTEST_LANE_M]
             from_m = round(to_m + random.uniform(*GAP_M), -1)
     return tuple(lanes)
+
+
+def _towns_m(pattern: Pattern, open_sections: Collection[Section]) -> Iterator[tuple[float, float]]:
+    for is_open, run in groupby(pattern.sections(), lambda each: each[0] in open_sections):
+        if not is_open:
+            sections = list(run)
+            yield sections[0][1], sections[-1][2]
 
 
 def assume_demand(scenario: Scenario) -> tuple[Demand, ...]:

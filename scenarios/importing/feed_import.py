@@ -9,7 +9,9 @@ from scenarios.errors import listing
 from scenarios.gtfs.feed import open_feed
 from scenarios.gtfs.reader import describe_twins, read_gtfs, twins
 from scenarios.importing import assumptions
+from scenarios.importing.timetable import open_roads, with_timepoint_rule
 from scenarios.model import Scenario
+from scenarios.phases import Phase
 from scenarios.settings import Settings, Vehicle
 
 # Most cities run 12 m buses, and most streets are quieter than a Beijing corridor.
@@ -18,14 +20,9 @@ CAR_SHARE = 0.6
 
 
 def import_feed(
-    path: Path,
-    routes: Sequence[str],
-    day: datetime.date | None,
-    datum: str,
-    *,
-    assume_roads: bool = True,
+    path: Path, routes: Sequence[str], day: datetime.date | None, datum: str
 ) -> tuple[Scenario, list[str]]:
-    """The scenario and warnings. Without assume_roads it has no signals or bus lanes."""
+    """The scenario with its passengers and cars but no roads yet, and warnings."""
     sources = {"lines, stops and timetable": f"from the GTFS feed {path.resolve().name}"}
     settings = Settings(date=day, sources=sources, vehicle=STANDARD_BUS)
     with open_feed(path) as feed:
@@ -45,9 +42,20 @@ def import_feed(
         demand=assumptions.assume_demand(scenario),
         car_volumes=assumptions.assume_cars(CAR_SHARE),
     )
-    if assume_roads:
-        signals = assumptions.assume_signals(scenario)
-        programs = assumptions.assume_programs(signals, settings.signals.cycle_s)
-        lanes = assumptions.assume_bus_lanes(scenario)
-        scenario = replace(scenario, signals=signals, programs=programs, bus_lanes=lanes)
-    return scenario, warnings
+    return with_timepoint_rule(scenario), warnings
+
+
+def with_assumed_roads(scenario: Scenario) -> Scenario:
+    """Signals of two phases and bus lanes, wherever the timetable shows no open road."""
+    open_sections, fast_sections = open_roads(scenario)
+    signals = assumptions.assume_signals(scenario, open_sections, fast_sections)
+    yellow_s = scenario.settings.signals.yellow_s
+    phases = tuple(
+        Phase(street, 0, yellow_s, assumptions.ALL_RED_S) for street in (("EB", "WB"), ("NB", "SB"))
+    )
+    return replace(
+        scenario,
+        signals=signals,
+        programs=assumptions.assume_programs(signals, assumptions.CYCLE_S, phases),
+        bus_lanes=assumptions.assume_bus_lanes(scenario, open_sections),
+    )

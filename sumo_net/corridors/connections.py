@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from sumo_net.corridors.junctions import Junction, Movement, Turn
 from sumo_net.corridors.roads import Drive, Edge, Link, Roads
@@ -27,13 +28,11 @@ class Connection:
     goes_first: bool
 
 
-@dataclass(frozen=True)
-class SignalLink:
-    """A connection across a junction, with the green that it has there if that has a signal."""
+class SignalLink(NamedTuple):
+    """A connection across a junction, and the movement that it is part of."""
 
+    movement: Movement
     connection: Connection
-    phase: int
-    gives_way: bool
 
 
 @dataclass(frozen=True)
@@ -71,28 +70,19 @@ def _lanes_driven(drive: Drive, left_turns: set[tuple[Link, Link]]) -> Iterator[
 
 
 def _across(junction: Junction, by_bus: Mapping[tuple[Edge, Edge], set[Lanes]]) -> list[SignalLink]:
-    pairs = []
+    links = []
     for movement in junction.movements:
         edges = movement.source.edges[-1], movement.target.edges[0]
         if junction.signal_id is None:
             buses_first = movement.turn == Turn.THROUGH
         else:
-            buses_first = not junction.is_crowded
+            buses_first = not junction.is_crowded and movement.code not in junction.yielding
         joined = _join(*edges, set(_by_car(movement)), by_bus.get(edges, set()), buses_first)
-        pairs += [(movement, connection) for connection in joined]
-    links = []
-    for movement, connection in pairs:
-        meets_buses = not connection.goes_first and any(
-            other.goes_first and its.phase == movement.phase and _meet(connection, other)
-            for its, other in pairs
-        )
-        crosses_bus_lane = movement.turn == Turn.RIGHT and connection.from_lane > 0
-        gives_way = meets_buses or crosses_bus_lane or junction.is_crowded
-        links.append(SignalLink(connection, movement.phase, gives_way))
+        links += [SignalLink(movement, connection) for connection in joined]
     return links
 
 
-def _meet(a: Connection, b: Connection) -> bool:
+def meet(a: Connection, b: Connection) -> bool:
     """Whether they merge or cross on their way to one edge."""
     if a.target is not b.target or (a.source, a.from_lane) == (b.source, b.from_lane):
         return False

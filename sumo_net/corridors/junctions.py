@@ -11,7 +11,8 @@ from itertools import combinations, combinations_with_replacement, pairwise, pro
 import numpy as np
 
 from scenarios.geometry import Floats
-from scenarios.model import Scenario
+from scenarios.model import Scenario, SignalProgram
+from sumo_net.corridors.conflicts import ARMS, yielding
 from sumo_net.corridors.roads import POCKET_M, Edge, Link, Roads, junction_radius_m, node_id
 
 # Cars that leave by a cross street are of no more interest once they are clear of the junction.
@@ -30,13 +31,14 @@ class Turn(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """A way across a junction. At a signal, phase counts the greens from east-west left."""
+    """A way across a junction. At a signal, code is its name in programs, such as EBL."""
 
     source: Link
     target: Link
     turn: Turn
     car_share: float
-    phase: int = 0
+    code: str = ""
+    is_driven: bool = False
 
     @property
     def keeps_left(self) -> bool:
@@ -51,6 +53,8 @@ class Junction:
     cross_streets: tuple[Link, ...] = ()
     # With more than four arms, some that have green together must give way to each other.
     is_crowded: bool = False
+    # The codes of the movements that give way in some phase.
+    yielding: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -116,18 +120,24 @@ def _signalised(
     left, right = settings.left_turn_share, settings.right_turn_share
     shares = {Turn.BACK: 0.0, Turn.RIGHT: right, Turn.THROUGH: 1 - left - right, Turn.LEFT: left}
     arms_on_side = Counter(side for _, side in arms)
-    first_is_north_south = abs(math.sin(first_bearing)) > abs(math.cos(first_bearing))
+    first_arm = round(first_bearing / QUARTER)
     movements = []
     for (a, from_side), (b, to_side) in product(arms, arms):
         turn = Turn((to_side - from_side) % 4)
-        if turn != Turn.BACK or (a.inward, b.outward) in driven:
-            is_north_south = (from_side + first_is_north_south) % 2
-            phase = 2 * is_north_south + (turn in (Turn.RIGHT, Turn.THROUGH))
+        is_driven = (a.inward, b.outward) in driven
+        if turn != Turn.BACK or is_driven:
+            code = ARMS[(first_arm + from_side) % 4] + "LRTL"[turn]
             share = shares[turn] / arms_on_side[to_side]
-            movements.append(Movement(a.inward, b.outward, turn, share, phase))
+            movements.append(Movement(a.inward, b.outward, turn, share, code, is_driven))
     streets = tuple(link for arm, _ in arms[len(road_arms) :] for link in (arm.inward, arm.outward))
     signal_id = roads.places.signal_ids[place]
-    return Junction(place, signal_id, tuple(movements), streets, is_crowded=len(arms) > 4)
+    giving_way = yielding(programs_at(scenario, signal_id), scenario.settings.signals)
+    return Junction(place, signal_id, tuple(movements), streets, len(arms) > 4, giving_way)
+
+
+def programs_at(scenario: Scenario, signal_id: str) -> list[SignalProgram]:
+    own = [program for program in scenario.programs if program.signal_id == signal_id]
+    return own or [SignalProgram(signal_id, 0, scenario.settings.signals.cycle_s, 0)]
 
 
 def _sides(bearings: Sequence[float]) -> tuple[tuple[int, ...], float]:

@@ -1,6 +1,5 @@
 """Describing the roads to netconvert, which makes SUMO's network of them."""
 
-import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -17,8 +16,6 @@ from sumo_net.constants import KMH
 from sumo_net.corridors.connections import Connection, Wiring
 from sumo_net.corridors.junctions import Junction
 from sumo_net.corridors.roads import LANE_WIDTH_M, Edge, Link, Roads, node_id
-from sumo_net.corridors.signal_programs import SignalSchedule
-from sumo_net.errors import SumoError
 from sumo_net.xmlio.reader import Element
 from sumo_net.xmlio.writer import element, param, shape_text, write_xml
 
@@ -28,8 +25,6 @@ OPTIONS = (
     "--no-turnarounds",
     "--offset.disable-normalization",
     "--junctions.corner-detail=3",
-    "--xml-validation=never",
-    "--no-warnings",
 )
 
 
@@ -38,36 +33,40 @@ def write_network(
     roads: Roads,
     junctions: Sequence[Junction],
     wiring: Wiring,
-    plans: Sequence[SignalSchedule],
+    programs: Mapping[int, tuple[str, str]],
     path: Path,
     proj4: str,
 ) -> None:
+    """programs has the id and the tlLogic of the signal at each place that has one."""
     links = [*roads.links, *(link for junction in junctions for link in junction.cross_streets)]
     with_cars = {m.source for junction in junctions for m in junction.movements if m.car_share}
     speed = scenario.settings.speed
     edges = (_edge(e, link, speed, link in with_cars) for link in links for e in link.edges)
     with tempfile.TemporaryDirectory(prefix="salpbus-") as name:
         folder = Path(name)
-        write_xml(folder / "node.xml", "nodes", _nodes(roads, links, junctions, plans))
+        write_xml(folder / "node.xml", "nodes", _nodes(roads, links, junctions, programs))
         write_xml(folder / "edge.xml", "edges", edges)
         write_xml(folder / "connection.xml", "connections", _connections(links, wiring))
-        write_xml(folder / "tllogic.xml", "tlLogics", _signals(plans, wiring))
+        write_xml(folder / "tllogic.xml", "tlLogics", _signals(programs, wiring))
         inputs = [
             f"--{kind}-files={kind}.xml" for kind in ("node", "edge", "connection", "tllogic")
         ]
-        command = [str(install.binary("netconvert")), *inputs, "--output-file=net.xml", *OPTIONS]
-        done = subprocess.run(
-            command, cwd=folder, env=install.environment(), capture_output=True, check=False
-        )
-        if done.returncode:
-            install.check_libraries()
-            raise SumoError(f"netconvert failed: {done.stderr.decode('utf-8', 'replace').strip()}")
+        install.netconvert(folder, *inputs, "--output-file=net.xml", *OPTIONS)
         # netconvert's opening comment is left out: it holds the time of day.
         network = etree.parse(folder / "net.xml").getroot()
     for location in network.iterchildren("location"):
         location.set("projParameter", proj4)
     _even_out_right_of_way(network)
+    _restore_phases(network, dict(programs.values()))
     path.write_bytes(etree.tostring(network, encoding="UTF-8", xml_declaration=True))
+
+
+def _restore_phases(network: Element, programs: Mapping[str, str]) -> None:
+    """netconvert merges phases that show the same, and drops a static program's minDur."""
+    for logic in network.iterchildren("tlLogic"):
+        stated = etree.fromstring(programs[logic.get("id", "")]).findall("phase")
+        logic[: len(logic.findall("phase"))] = stated
+        etree.indent(logic, "    ", level=1)
 
 
 def _even_out_right_of_way(network: Element) -> None:
@@ -92,9 +91,9 @@ def _nodes(
     roads: Roads,
     links: Sequence[Link],
     junctions: Sequence[Junction],
-    plans: Sequence[SignalSchedule],
+    programs: Mapping[int, tuple[str, str]],
 ) -> Iterator[str]:
-    signal_ids = {plan.junction.place: plan.id for plan in plans}
+    signal_ids = {place: signal_id for place, (signal_id, _) in programs.items()}
     for junction in junctions:
         signal_id = signal_ids.get(junction.place)
         kind = "priority" if signal_id is None else "traffic_light"
@@ -126,7 +125,7 @@ def _edge(edge: Edge, link: Link, speed: Speed, has_priority: bool) -> str:
         "to": edge.to_node,
         "priority": 2 if has_priority else 1,
         "numLanes": edge.lane_count,
-        "speed": speed.mixed_limit_kmh * KMH,
+        "speed": (edge.limit_kmh or speed.mixed_limit_kmh) * KMH,
         # Buses keep to their lane because the lanes beside it are closed to them.
         "allow": "passenger" if edge.bus_lane else "passenger bus",
         "length": edge.length_m,
@@ -160,12 +159,12 @@ def _connections(links: Sequence[Link], wiring: Wiring) -> Iterator[str]:
             yield element("connection", {"from": link.edges[-1].id})
 
 
-def _signals(plans: Sequence[SignalSchedule], wiring: Wiring) -> Iterator[str]:
-    for plan in plans:
-        yield plan.first_program
-        for index, link in enumerate(wiring.across[plan.junction.place]):
+def _signals(programs: Mapping[int, tuple[str, str]], wiring: Wiring) -> Iterator[str]:
+    for place, (signal_id, program) in programs.items():
+        yield program
+        for index, link in enumerate(wiring.across[place]):
             yield element(
-                "connection", _ends(link.connection) | {"tl": plan.id, "linkIndex": index}
+                "connection", _ends(link.connection) | {"tl": signal_id, "linkIndex": index}
             )
 
 

@@ -36,6 +36,7 @@ class Edge:
     mixed_lanes: int
     bus_lane: BusLane | None = None
     has_left_lane: bool = False
+    limit_kmh: float | None = None
 
     @property
     def first_mixed(self) -> int:
@@ -74,6 +75,13 @@ class Drive:
     def to_road_m(self, along_m: float) -> float:
         return float(np.interp(along_m, self.shape_m, self.road_m))
 
+    def spans(self, from_m: float, to_m: float) -> Iterator[tuple[Link, float, float]]:
+        """The links that a stretch of the road touches, with its ends in metres along each."""
+        ends_m = (*self.link_starts_m[1:], math.inf)
+        for link, start_m, end_m in zip(self.links, self.link_starts_m, ends_m, strict=True):
+            if from_m < end_m and to_m > start_m:
+                yield link, from_m - start_m, to_m - start_m
+
 
 @dataclass(frozen=True)
 class Roads:
@@ -106,8 +114,9 @@ def lay_roads(scenario: Scenario, places: Nodes) -> Roads:
         opposite[links[-1]], opposite[links[-2]] = links[-2], links[-1]
     drives = {key: _drive(walk, steps) for key, walk in places.walks.items()}
     stretches = _bus_lane_stretches(scenario, drives)
+    limits = _limit_stretches(scenario, drives)
     for link in links:
-        link.edges = list(_edges(scenario, link, places, stretches[link]))
+        link.edges = list(_edges(scenario, link, places, stretches[link], limits[link]))
     return Roads(places, tuple(links), opposite, drives)
 
 
@@ -162,10 +171,23 @@ def _bus_lane_stretches(
         # A lane that begins at the first stop takes in the whole of that stop.
         from_m = drive.to_road_m(lane.from_m if lane.from_m > 0 else -math.inf)
         to_m = drive.to_road_m(lane.to_m if lane.to_m < pattern.stop_along_m[-1] else math.inf)
-        ends_m = (*drive.link_starts_m[1:], math.inf)
-        for link, start_m, end_m in zip(drive.links, drive.link_starts_m, ends_m, strict=True):
-            if from_m < end_m and to_m > start_m:
-                stretches[link].append((from_m - start_m, to_m - start_m, lane))
+        for link, start_m, end_m in drive.spans(from_m, to_m):
+            stretches[link].append((start_m, end_m, lane))
+    return stretches
+
+
+def _limit_stretches(
+    scenario: Scenario, drives: Mapping[PatternKey, Drive]
+) -> dict[Link, list[tuple[float, float, float]]]:
+    limits_kmh = {row.section: row.limit_kmh for row in scenario.speed_limits}
+    stretches = defaultdict(list)
+    for pattern in scenario.patterns:
+        drive = drives[pattern_key(pattern)]
+        stops_m = [-math.inf, *map(drive.to_road_m, pattern.stop_along_m[1:-1]), math.inf]
+        for pair, section_m in zip(pairwise(pattern.stop_ids), pairwise(stops_m), strict=True):
+            if limit_kmh := limits_kmh.get((pattern.line_id, *pair)):
+                for link, from_m, to_m in drive.spans(*section_m):
+                    stretches[link].append((from_m, to_m, limit_kmh))
     return stretches
 
 
@@ -174,6 +196,7 @@ def _edges(
     link: Link,
     places: Nodes,
     stretches: Sequence[tuple[float, float, BusLane]],
+    limits: Sequence[tuple[float, float, float]],
 ) -> Iterator[Edge]:
     assert link.start is not None
     assert link.end is not None
@@ -183,7 +206,7 @@ def _edges(
     radius_m = junction_radius_m(scenario)
     first_m = radius_m if link.start in places.signal_ids else 2 * CUT_M
     last_m = length_m - (radius_m if at_signal else 2 * CUT_M)
-    wanted_m = [end_m for stretch in stretches for end_m in stretch[:2]]
+    wanted_m = [end_m for stretch in (*stretches, *limits) for end_m in stretch[:2]]
     if at_signal:
         # The left-turn lane lies along the last edge, which is therefore never cut.
         pocket_m = last_m - POCKET_M
@@ -205,6 +228,7 @@ def _edges(
             mixed_lanes=scenario.settings.roads.mixed_lanes,
             bus_lane=next((lane for a, b, lane in stretches if a <= middle_m <= b), None),
             has_left_lane=at_signal and to_m == length_m,
+            limit_kmh=max((kmh for a, b, kmh in limits if a <= middle_m <= b), default=None),
         )
 
 

@@ -27,7 +27,6 @@ def speed_signs(
 ) -> Iterator[str]:
     begin_s, end_s = period_s
     slowed = slowed_edges(scenario, ways)
-    limit_mps = scenario.settings.speed.mixed_limit_kmh * KMH
     steps = range(end_s // STEP_S + 1)
     periods = [volumes.period_at(step * STEP_S) for step in steps]
     for link in links:
@@ -36,6 +35,7 @@ def speed_signs(
             continue
         load = per_h[periods] / (edges[0].mixed_lanes * SATURATION_PER_H * GREEN_SHARE)
         for edge in edges:
+            limit_mps = (edge.limit_kmh or scenario.settings.speed.mixed_limit_kmh) * KMH
             speeds_mps = loaded_speeds_mps(edge.id, limit_mps, load, seed)
             yield from _sign(edge, speeds_mps, begin_s, end_s)
 

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scenarios.model import Pattern, Scenario
+from sumo_net.service.lane_hours import Hours
 from sumo_net.xmlio.writer import sumo_id
 
 PatternKey = tuple[str, str]
@@ -71,6 +73,13 @@ def pattern_key(pattern: Pattern) -> PatternKey:
     return pattern.line_id, pattern.id
 
 
+class Cycle(NamedTuple):
+    """A signal's program: when a cycle starts, and the seconds and state of each of its phases."""
+
+    offset_s: float
+    phases: Sequence[tuple[float, str]]
+
+
 @dataclass(frozen=True)
 class Streets:
     """What the buses run on: the files written for it, and the way of each pattern."""
@@ -81,3 +90,7 @@ class Streets:
     # The traffic, as XML elements: the cars that set off in a span, or the speeds in their place.
     cars: Callable[[tuple[int, int]], Iterable[str]]
     speed_signs: Callable[[], Iterable[str]]
+    # The programs of the signals on the ways, by the time of day from which each runs.
+    cycles: Mapping[str, Mapping[float, Cycle]]
+    # The lanes that are reserved for part of the day, by id.
+    lane_hours_s: Mapping[str, Hours]

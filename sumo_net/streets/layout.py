@@ -1,85 +1,97 @@
 """The streets of a scenario that brings its own network, in place of built corridors."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from scenarios.errors import InputError, listing
-from scenarios.model import Pattern, Scenario
+from scenarios.model import Scenario, Signal
 from sumo_net.bundle.files import INPUTS, Copier
-from sumo_net.inputs.network import Lane, Network
-from sumo_net.service.stops import StopPlace, StopPlaces, Streets, Way, pattern_key
+from sumo_net.inputs.network import Lane, Network, read_network
+from sumo_net.service.lane_hours import Hours, lane_closings
+from sumo_net.service.stops import StopPlace, StopPlaces, Streets, Way
+from sumo_net.streets.capacity import bearable_shares
+from sumo_net.streets.changes import plan_changes
+from sumo_net.streets.drives import Drive, find_drives, is_bus_lane
+from sumo_net.streets.editing import write_changed, write_programmed
+from sumo_net.streets.flows import Flows
 from sumo_net.streets.graph import RoadGraph
-from sumo_net.streets.map_match import STOP_REACH_M, match_pattern
+from sumo_net.streets.junctions import passed_signals, read_junctions
+from sumo_net.streets.programs import program_signal
 from sumo_net.streets.traffic import car_elements, speed_signs
+from sumo_net.xmlio.writer import write_xml
 
 # With less road than this after a stop, the bus halts on a lane that leads on.
 _LANE_CHANGE_M = 25.0
 
 
-def lay_streets(
-    scenario: Scenario,
-    folder: Path,
-    period_s: tuple[int, int],
-    seed: int,
-) -> Streets:
-    """Write the network into folder."""
+def lay_streets(scenario: Scenario, folder: Path, period_s: tuple[int, int], seed: int) -> Streets:
+    """Write the network into folder, as the scenario's tables change it."""
     assert scenario.network_file is not None
-    _refuse_road_tables(scenario)
-    graph, kerbs = RoadGraph(scenario.network_file), StopPlaces(scenario)
-    ways = {
-        pattern_key(pattern): _way(scenario, graph, kerbs, pattern)
-        for line in scenario.lines
-        for pattern in line.patterns
+    graph = RoadGraph(scenario.network_file)
+    drives = find_drives(scenario, graph)
+    changes, signals = plan_changes(scenario, graph, drives)
+    source, network, hours_s = scenario.network_file, graph.network, dict[str, Hours]()
+    changed = folder / "network.net.xml"
+    if changes:
+        hours_s = write_changed(source, network, changes, changed)
+        source, network = changed, read_network([changed])
+
+    edge_lists = [drive.edge_ids for drive in drives.values()]
+    signal_ids = passed_signals(network, edge_lists)
+    if unmet := [signal.id for signal_id, signal in signals.items() if signal_id not in signal_ids]:
+        raise InputError(f"signals.csv: no line passes {listing(unmet, 12)} on the network.")
+    junctions = read_junctions(source, network, signal_ids, graph.network)
+    signals = {j.id: signals.get(j.id, Signal(j.id, 0, 0, name=j.name)) for j in junctions}
+    streets = scenario, network, edge_lists, {signals[j.id].id: j for j in junctions}, hours_s
+    flows = Flows(*streets, bearable_shares(network, junctions, Flows(*streets)))
+    programs = {
+        j.id: program_signal(scenario, j, signals[j.id], flows, period_s) for j in junctions
     }
-    network = f"{INPUTS}/{Copier(folder).xml(scenario.network_file)}"
+    if redrawn := {key: each.built_in for key, each in programs.items() if each.built_in}:
+        write_programmed(source, redrawn, changed)
+    name = changed.name if changes or redrawn else f"{INPUTS}/{Copier(folder).xml(source)}"
+    added = [text for program in programs.values() for text in program.elements]
+    write_xml(
+        folder / "streets.add.xml", "additional", [*added, *lane_closings(hours_s, period_s[1])]
+    )
+
+    kerbs = StopPlaces(scenario)
+    ways = {key: _way(scenario, network, hours_s, kerbs, drive) for key, drive in drives.items()}
     return Streets(
-        network,
+        name,
         ways,
-        (),
-        cars=lambda span_s: car_elements(scenario, graph.network, ways, span_s, seed),
-        speed_signs=lambda: speed_signs(scenario, graph.network, ways, period_s, seed),
+        ["streets.add.xml"],
+        cars=lambda span_s: car_elements(network, flows, span_s, seed),
+        speed_signs=lambda: speed_signs(scenario, flows, ways, period_s, seed),
+        cycles={signal_id: program.cycles for signal_id, program in programs.items()},
+        lane_hours_s=hours_s,
     )
 
 
-def _refuse_road_tables(scenario: Scenario) -> None:
-    if scenario.signals or scenario.programs or scenario.bus_lanes:
-        raise InputError(
-            f"{scenario.name} runs on {scenario.settings.network}, which has its own signals and "
-            "bus lanes. Edit those with netedit and remove the tables of them, or remove "
-            "`network` from scenario.toml."
-        )
-
-
-def _way(scenario: Scenario, graph: RoadGraph, kerbs: StopPlaces, pattern: Pattern) -> Way:
-    match = match_pattern(graph, pattern, scenario.stops, may_skip=False)
-    if lost := [name for index, name in enumerate(pattern.stop_ids) if index not in match.kept]:
-        raise InputError(
-            f"stops.txt: line {pattern.line_id} cannot reach {listing(lost, 12)} on "
-            f"{scenario.settings.network}. A stop must lie within {STOP_REACH_M:.0f} m of a road "
-            "that buses can drive to. Move it, or import the feed again with --net."
-        )
-    edge_ids = tuple(graph.lanes[road].edge_id for road in match.roads)
+def _way(
+    scenario: Scenario, network: Network, timed: Collection[str], kerbs: StopPlaces, drive: Drive
+) -> Way:
     placed: list[StopPlace] = []
-    for index, (stop_id, spot) in enumerate(zip(pattern.stop_ids, match.spots, strict=True)):
-        leg = match.legs[index]
-        end_m = spot.along_m + scenario.settings.vehicle.length_m / 2
-        lane = _stop_lane(graph.network, edge_ids, leg, end_m)
-        after = placed[-1] if index and match.legs[index - 1] == leg else None
+    for index, stop_id in enumerate(drive.pattern.stop_ids):
+        leg = drive.stop_edges[index]
+        end_m = drive.stops_on_edge_m[index] + scenario.settings.vehicle.length_m / 2
+        lane = _stop_lane(network, timed, drive.edge_ids[leg : leg + 2], end_m)
+        after = placed[-1] if index and drive.stop_edges[index - 1] == leg else None
         placed.append(kerbs.at(stop_id, (lane.edge_id, lane.position), lane.length_m, end_m, after))
-    return Way(edge_ids, tuple(placed), match.legs)
+    return Way(drive.edge_ids, tuple(placed), drive.stop_edges)
 
 
-def _stop_lane(network: Network, edge_ids: Sequence[str], leg: int, end_m: float) -> Lane:
-    """A bus lane if there is one, else the lane by the kerb."""
-    lanes = [lane for lane in network.edges[edge_ids[leg]] if lane.admits("bus")]
-    exits = {
-        link.from_position
-        for link in network.open_links(edge_ids[leg], "bus")
-        if link.to_edge_id in edge_ids[leg + 1 : leg + 2]
-    }
+def _stop_lane(
+    network: Network, timed: Collection[str], edge_ids: Sequence[str], end_m: float
+) -> Lane:
+    """On the first of the edges: a bus lane if there is one, else the lane by the kerb."""
+    lanes = [lane for lane in network.edges[edge_ids[0]] if lane.admits("bus")]
+    links = network.open_links(edge_ids[0], "bus")
+    exits = {link.from_position for link in links if link.to_edge_id in edge_ids[1:]}
     has_room = lanes[0].length_m - end_m >= _LANE_CHANGE_M
 
     def preference(lane: Lane) -> tuple[bool, bool, int]:
-        return not (has_room or lane.position in exits), lane.admits("passenger"), lane.position
+        is_reserved = is_bus_lane(lane) or lane.id in timed
+        return not (has_room or lane.position in exits), not is_reserved, lane.position
 
     return min(lanes, key=preference)

@@ -10,7 +10,7 @@ import numpy as np
 
 from scenarios.errors import InputError, listing
 from scenarios.geometry import Floats, distances_along, point_at
-from scenarios.model import Line, Pattern, Scenario, Trip
+from scenarios.model import Line, Pattern, Scenario
 from sumo_net.service.stops import PatternKey, pattern_key
 from sumo_net.streets.graph import RoadGraph
 from sumo_net.streets.map_match import STOP_REACH_M, Match, match_pattern
@@ -23,17 +23,17 @@ STRAIGHT_DETOUR_FACTOR = 3.0
 _NAMES_SHOWN = 12
 
 
-def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[str]]:
+def match_scenario(scenario: Scenario, network: Path, origin: str) -> tuple[Scenario, list[str]]:
     """The scenario as far as it lies on the network, and a sentence on each thing that does not.
 
-    Its shapes become the ways that were found, so each build finds the same ways again.
+    Its shapes become the ways that were found, so each build finds the same ways again. origin
+    is the name of the file that the user gave.
     """
     graph = RoadGraph(network)
     matched: dict[PatternKey, tuple[tuple[int, ...], Pattern]] = {}
-    lines, reports = [], []
+    reports = []
     trip_counts = Counter(pattern_key(trip.pattern) for trip in scenario.trips)
     for line in scenario.lines:
-        patterns = []
         for pattern in line.patterns:
             key, match = pattern_key(pattern), match_pattern(graph, pattern, scenario.stops)
             label = _label(scenario, line, pattern)
@@ -43,52 +43,32 @@ def match_scenario(scenario: Scenario, network: Path) -> tuple[Scenario, list[st
                     "are joined by roads of the network that are open to buses."
                 )
                 continue
-            patterns.append(_laid(graph, pattern, match))
-            matched[key] = match.kept, patterns[-1]
+            laid = _laid(graph, pattern, match)
+            matched[key] = match.kept, laid
             faults = [
                 *_lost_stops(scenario, graph, pattern, match),
-                *_detours(scenario, pattern, patterns[-1], match),
+                *_detours(scenario, pattern, laid, match),
             ]
             reports += [f"{label}: {text}" for text in faults]
-        if patterns:
-            lines.append(replace(line, patterns=tuple(patterns)))
     trips = [
         trip.at_calls(*matched[key])
         for trip in scenario.trips
         if (key := pattern_key(trip.pattern)) in matched
     ]
     if not trips:
-        raise InputError(_nothing_matches(scenario, graph, network))
-    return _on_network(scenario, lines, trips, network), reports
+        raise InputError(_nothing_matches(scenario, graph, origin))
+    return _on_network(scenario.with_trips(trips), network), reports
 
 
-def _on_network(scenario: Scenario, lines: list[Line], trips: list[Trip], path: Path) -> Scenario:
-    patterns = [pattern for line in lines for pattern in line.patterns]
-    calls = {(pattern.line_id, stop_id) for pattern in patterns for stop_id in pattern.stop_ids}
-    sections = {(p.line_id, *pair) for p in patterns for pair in pairwise(p.stop_ids)}
-    served = {stop_id for _, stop_id in calls}
+def _on_network(scenario: Scenario, path: Path) -> Scenario:
+    calls = {(p.line_id, stop_id) for p in scenario.patterns for stop_id in p.stop_ids}
     with path.open("rb") as file:
         name = "network.net.xml" + (".gz" if file.read(2) == b"\x1f\x8b" else "")
-    sources = scenario.settings.sources | {
-        "roads": f"roads, bus lanes and signal timings are those of the network {path.name}"
-    }
     return replace(
         scenario,
-        settings=scenario.settings.model_copy(update={"network": name, "sources": sources}),
+        settings=scenario.settings.model_copy(update={"network": name}),
         network_file=path,
-        stops={stop_id: stop for stop_id, stop in scenario.stops.items() if stop_id in served},
-        lines=tuple(lines),
-        trips=tuple(sorted(trips, key=lambda trip: trip.departures_s[0])),
-        signals=(),
-        programs=(),
-        bus_lanes=(),
         demand=tuple(row for row in scenario.demand if (row.line_id, row.stop_id) in calls),
-        car_volumes=tuple(row for row in scenario.car_volumes if row.signal_id is None),
-        running_speeds=tuple(
-            row
-            for row in scenario.running_speeds
-            if (row.line_id, row.from_stop_id, row.to_stop_id) in sections
-        ),
     )
 
 
@@ -160,11 +140,11 @@ def _detours(scenario: Scenario, feed: Pattern, laid: Pattern, match: Match) -> 
             )
 
 
-def _nothing_matches(scenario: Scenario, graph: RoadGraph, network: Path) -> str:
+def _nothing_matches(scenario: Scenario, graph: RoadGraph, origin: str) -> str:
     points = graph.to_metres([(stop.lon, stop.lat) for stop in scenario.stops.values()])
     nearest_m = min(map(graph.distance_m, points))
     return (
-        f"{network.name}: none of these routes can be driven on it. The nearest of their stops is "
+        f"{origin}: none of these routes can be driven on it. The nearest of their stops is "
         f"{nearest_m:,.0f} m from a road open to buses. Is it the right area, and the right "
-        "--datum? Leave out --net to have corridors built."
+        "--datum? Leave it out to have corridors built."
     )

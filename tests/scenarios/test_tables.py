@@ -61,6 +61,7 @@ def test_however_it_was_saved(encoding, separator, ending, title, header, lon, s
         ("서울역", "cp949", "Asia/Seoul"),
         ("Conceição", "cp1252", "America/Sao_Paulo"),
         ("Śródmieście", "cp1250", "Europe/Warsaw"),
+        ("Śródmieście", "iso8859-2", "Europe/Warsaw"),
         ("Kadıköy", "cp1254", "Europe/Istanbul"),
         ("Σύνταγμα", "cp1253", "Europe/Athens"),
         ("תחנה מרכזית", "cp1255", "Asia/Jerusalem"),

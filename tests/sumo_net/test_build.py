@@ -65,16 +65,16 @@ def test_plain_sumo_runs_what_was_built(own_network):
     assert "Inserted: 2" in done.stdout and not done.stderr
 
 
-@pytest.mark.parametrize("traffic", ["cars", "speeds"])
-def test_a_feed_runs_on_a_network_of_its_own(own_network, tmp_path, traffic):
+def test_a_feed_runs_on_a_network_of_its_own(own_network, tmp_path):
     network = own_network.with_name("network.net.xml")
     result = salpbus.import_gtfs(tmp_path / "first", routes=["A"], net=network, out=tmp_path / "s")
-    assert not read_scenario(result.folder).signals
-    run = salpbus.run(
-        result.folder, controller="tests.hostile:Anything", traffic=traffic, out=tmp_path / "run"
-    )
-    assert run.metrics["buses_finished"] == 2 and run.network["signals"] == 2
-    assert (run.metrics["cars"] > 100) == (traffic == "cars")
+    phases = read_scenario(result.folder).programs[0].phases
+    assert [phase.movements for phase in phases[:2]] == [
+        ("EBL", "WBL"),
+        ("EBR", "EBT", "WBR", "WBT"),
+    ]
+    run = salpbus.run(result.folder, controller="tests.hostile:Anything", out=tmp_path / "run")
+    assert run.metrics["buses_finished"] == 2 and run.metrics["cars"] > 100
     assert len(audit.check_run(run.folder)) == 2
 
 

@@ -6,11 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios.errors import InputError
+from scenarios.phases import four_phases
 from scenarios.settings import SignalLimits
-from sumo_net.corridors.green_splits import Timing, split_cycle, transition
+from sumo_net.signals.green_splits import Timing, split_cycle, transition
 
 # Yellows of 3 s, greens of 10 s or more, and reds of 137 s or less.
 LIMITS = SignalLimits()
+PHASES = four_phases(None, 3)
 
 
 @pytest.mark.parametrize(
@@ -25,27 +27,34 @@ LIMITS = SignalLimits()
     ],
 )
 def test_greens_follow_the_cars_within_the_limits(cycle_s, lane_cars, greens_s):
-    assert split_cycle(cycle_s, np.array(lane_cars), LIMITS) == greens_s
+    assert split_cycle(cycle_s, PHASES, np.array(lane_cars), LIMITS) == four_phases(greens_s, 3)
 
 
 @pytest.mark.parametrize("cycle_s", [51, 200])
 def test_a_cycle_that_cannot_keep_the_limits_is_refused(cycle_s):
-    with pytest.raises(InputError, match=f"cycle of {cycle_s} s cannot hold four greens"):
-        split_cycle(cycle_s, np.ones(4), LIMITS)
+    with pytest.raises(InputError, match=f"cycle of {cycle_s} s cannot hold 4 greens"):
+        split_cycle(cycle_s, PHASES, np.ones(4), LIMITS)
 
 
 def test_a_new_offset_is_reached_by_short_cycles():
     # 40 s late, and a cycle of 100 s may lose 30: so two lose 20 each.
-    old, new = Timing((22,) * 4, 3, 0), Timing((22,) * 4, 3, 60)
+    old, new = (Timing(four_phases((22,) * 4, 3), offset_s) for offset_s in (0, 60))
     steps = [(at_s, timing.greens_s) for at_s, timing in transition(old, new, 1000, LIMITS)]
     assert steps == [(1000, (17,) * 4), (1080, (17,) * 4), (1160, (22,) * 4)]
+
+
+def test_greens_with_nothing_to_spare_reach_it_by_one_long_cycle():
+    old, new = (Timing(four_phases((10,) * 4, 3), offset_s) for offset_s in (0, 20))
+    steps = [(at_s, timing.greens_s) for at_s, timing in transition(old, new, 520, LIMITS)]
+    assert steps == [(520, (30, 10, 10, 10)), (592, (10,) * 4)]
 
 
 @st.composite
 def timings(draw):
     lane_cars = np.array(draw(st.lists(st.integers(0, 900), min_size=4, max_size=4)))
     return Timing(
-        split_cycle(draw(st.integers(52, 170)), lane_cars, LIMITS), 3, draw(st.integers(0, 200))
+        split_cycle(draw(st.integers(52, 170)), PHASES, lane_cars, LIMITS),
+        draw(st.integers(0, 200)),
     )
 
 

@@ -1,0 +1,1 @@
+"""From an OpenStreetMap extract to a SUMO network of the streets round some lines."""

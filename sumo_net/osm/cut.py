@@ -1,0 +1,173 @@
+"""Reads the roads and signals near the lines out of an extract of any size."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import osmium
+import shapely
+
+from scenarios.errors import InputError
+from scenarios.geometry import Floats, Projection, distances_along, point_at
+from scenarios.model import LonLat, Scenario
+from sumo_net.osm.tags import ROAD_CLASSES, is_for_buses, is_signal
+
+MAX_MAP_BYTES = 8 << 30
+MAX_ROADS = 200_000
+# Enough for the cross streets, and for a way round a turn that the map lacks.
+MARGIN_M = 200.0
+# Where a feed draws no way between two stops, it may lie this share of their distance aside.
+UNDRAWN_SHARE, WIDEST_MARGIN_M = 0.6, 3000.0
+# Yards and pedestrian streets count only if the line runs along them, this near.
+ALONG_M = 20.0
+_MINOR_CLASSES = ("service", "pedestrian")
+# No way is so long that it starts this many degrees from the lines and still reaches them.
+_FAR_DEGREES = 0.5
+_FORMATS = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2", b"\0\0": "pbf"}
+
+
+@dataclass(frozen=True)
+class Road:
+    """A way, or as much of it as is near the lines. Points are in metres."""
+
+    way_id: int
+    node_ids: tuple[int, ...]
+    points: Floats
+    tags: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Cutting:
+    roads: list[Road]
+    signal_node_ids: set[int]
+
+
+def cut_map(path: Path, scenario: Scenario, projection: Projection) -> Cutting:
+    """The positions of the map's nodes are kept on disk, and only nearby roads in memory."""
+    if path.is_dir() or not path.stat().st_size:
+        raise InputError(f"{path} is {'a folder' if path.is_dir() else 'empty'}, and not a map.")
+    if path.stat().st_size > MAX_MAP_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_MAP_BYTES >> 30} GB.")
+    with path.open("rb") as stream:
+        head = stream.read(4)
+    kind = next((kind for mark, kind in _FORMATS.items() if head.startswith(mark)), "osm")
+    file = osmium.io.File(str(path.resolve()), kind)
+    try:
+        roads = _near_roads(path, file, scenario, projection)
+        node_ids = {node_id for road in roads for node_id in road.node_ids}
+        return Cutting(roads, {node_id for node_id in _signal_nodes(file) if node_id in node_ids})
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{path} is broken, cut short, or no OpenStreetMap file (.pbf, .osm or .osm.gz): "
+            f"{str(error)[:200]}"
+        ) from None
+
+
+def _near_roads(
+    path: Path, file: osmium.io.File, scenario: Scenario, projection: Projection
+) -> list[Road]:
+    near, along = _areas(scenario, projection)
+    stops = np.array([(stop.lon, stop.lat) for stop in scenario.stops.values()])
+    (west, south), (east, north) = stops.min(0) - _FAR_DEGREES, stops.max(0) + _FAR_DEGREES
+    drawn_by_hand = cache(partial(_unsaved_nodes, file))
+    roads, some_point = list[Road](), None
+    for way in _ways(file):
+        first = way.nodes[0].location if len(way.nodes) else None
+        if first is not None and first.valid():
+            some_point = first.lon, first.lat
+            if not (west <= first.lon <= east and south <= first.lat <= north):
+                continue
+        nodes = [
+            (node.ref, point)
+            for node in way.nodes
+            if (point := drawn_by_hand().get(node.ref) if node.ref < 0 else _point(node.location))
+        ]
+        if len(nodes) > 1:
+            some_point = nodes[0][1]
+            node_ids, lon_lats = zip(*nodes, strict=True)
+            points = projection.to_metres(lon_lats)
+            if np.isfinite(points).all() and near.intersects(shapely.linestrings(points)):
+                roads += _near_part(Road(way.id, node_ids, points, dict(way.tags)), near, along)
+        if len(roads) > MAX_ROADS:
+            raise InputError(f"{path}: over the limit of {MAX_ROADS:,} roads lie near the lines.")
+    if not roads:
+        raise InputError(_why_no_roads(path, some_point, stops[0]))
+    return list({road.way_id: road for road in roads}.values())
+
+
+def _ways(file: osmium.io.File) -> Iterator[osmium.osm.Way]:
+    """Nodes are read in a pass of their own, for some exports put them after the ways."""
+    with tempfile.TemporaryDirectory(prefix="salpbus-", ignore_cleanup_errors=True) as name:
+        index = osmium.index.create_map(f"sparse_file_array,{Path(name, 'nodes')}")
+        locations = osmium.NodeLocationsForWays(index)
+        locations.ignore_errors()
+        with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+            osmium.apply(reader, locations)
+        roads = osmium.filter.TagFilter(*(("highway", kind) for kind in ROAD_CLASSES))
+        ways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(roads).with_filter(locations)
+        yield from (way for way in ways if isinstance(way, osmium.osm.Way))
+
+
+def _signal_nodes(file: osmium.io.File) -> Iterator[int]:
+    tagged = osmium.filter.KeyFilter("highway", "crossing")
+    nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(tagged)
+    return (node.id for node in nodes if is_signal(dict(node.tags)))
+
+
+def _unsaved_nodes(file: osmium.io.File) -> dict[int, LonLat | None]:
+    """An editor gives new nodes negative ids, which osmium's index does not hold."""
+    nodes = (
+        n for n in osmium.FileProcessor(file, osmium.osm.NODE) if isinstance(n, osmium.osm.Node)
+    )
+    return {node.id: _point(node.location) for node in nodes if node.id < 0}
+
+
+def _point(location: osmium.osm.Location) -> LonLat | None:
+    return (location.lon, location.lat) if location.valid() else None
+
+
+def _areas(scenario: Scenario, projection: Projection) -> tuple[shapely.Geometry, shapely.Geometry]:
+    """Where roads are kept, and where the lines themselves may run."""
+    near, along = [], []
+    for pattern in scenario.patterns:
+        shape = projection.to_metres(pattern.shape)
+        near.append(shapely.LineString(shape).buffer(MARGIN_M, 2))
+        along.append(shapely.LineString(shape).buffer(ALONG_M, 2))
+        corners_m = distances_along(shape)
+        for from_m, to_m in pairwise(pattern.stop_along_m):
+            if not ((corners_m > from_m + 1) & (corners_m < to_m - 1)).any():
+                ends = point_at(shape, [from_m, to_m])
+                margin_m = min(UNDRAWN_SHARE * (to_m - from_m), WIDEST_MARGIN_M)
+                near.append(shapely.LineString(ends).buffer(margin_m, 2))
+                along.append(shapely.MultiPoint(ends).buffer(3 * ALONG_M, 2))
+    areas = shapely.union_all(near), shapely.union_all(along)
+    shapely.prepare(areas)
+    return areas
+
+
+def _near_part(road: Road, near: shapely.Geometry, along: shapely.Geometry) -> Iterator[Road]:
+    segments = shapely.linestrings(np.stack([road.points[:-1], road.points[1:]], axis=1))
+    if road.tags["highway"] in _MINOR_CLASSES and not is_for_buses(road.tags):
+        shared_m = shapely.intersection(shapely.linestrings(road.points), along).length
+        whole_m = shapely.length(segments).sum()
+        if road.tags.get("area") == "yes" or shared_m < min(2 * ALONG_M, 0.99 * whole_m):
+            return
+    inside = np.flatnonzero(shapely.intersects(near, segments))
+    kept = slice(inside[0], inside[-1] + 2)
+    yield Road(road.way_id, road.node_ids[kept], road.points[kept], road.tags)
+
+
+def _why_no_roads(path: Path, some_point: LonLat | None, stop: Floats) -> str:
+    if some_point is None:
+        return f"{path} holds no roads. Export the map with its ways and their nodes."
+    return (
+        f"{path} has no road near these routes. Its roads are round {some_point[1]:.2f}, "
+        f"{some_point[0]:.2f} and the stops round {stop[1]:.2f}, {stop[0]:.2f} (latitude, "
+        "longitude). Is it a map of another town, or is --datum wrong?"
+    )

@@ -1,0 +1,1 @@
+"""Signal programs over the day, on any roads."""

@@ -1,0 +1,97 @@
+"""How much of the usual traffic each approach of a real network can take without a jam.
+
+It goes by the network's own signal programs, so that a change to the table leaves the cars alone.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.geometry import Floats
+from scenarios.model import Signal
+from sumo_net.constants import SATURATION_PER_H
+from sumo_net.inputs.network import Network
+from sumo_net.streets.flows import Flows
+from sumo_net.streets.junctions import Junction
+from sumo_net.streets.programs import make_site
+
+# No lane is loaded to more than this share of its capacity, since that is only an estimate.
+FULLEST = 0.65
+# The gap that a driver who gives way needs.
+GAP_S = 5.5
+CAR_M = 7.5
+# A road shorter than this between two signals fills up within a red.
+SHORT_BLOCK_M = 60.0
+_SAMPLE_S = 1800
+
+
+def bearable_shares(
+    network: Network, junctions: Sequence[Junction], flows: Flows
+) -> dict[str, float]:
+    """By approach edge, for those that cannot take all of these flows at the busiest time."""
+    letters = {junction.id: _letters(junction) for junction in junctions}
+    feeders = _feeders(network, junctions, flows, letters)
+    shares: dict[str, float] = {}
+    for junction in junctions:
+        per_h = make_site(junction, Signal(junction.id, 0, 0), flows).cars_per_h.max(axis=0)
+        own = letters[junction.id]
+        is_green = np.isin(own, ["G", "g"])
+        flowing_per_h = is_green * per_h / np.maximum(is_green.mean(axis=0), 0.01)
+        cycle_s = max(sum(duration_s for duration_s, _ in junction.cycle.phases), 1)
+        loads: dict[tuple[str, int], float] = defaultdict(float)
+        for edge_id, link in junction.links:
+            index = link.link_index
+            against_per_h = flowing_per_h[:, sorted(junction.foes[index])].sum(axis=1)
+            passing = np.where(
+                own[:, index] == "g", np.exp(-against_per_h * GAP_S / 3600), is_green[:, index]
+            )
+            capacity_per_h = SATURATION_PER_H * passing.mean()
+            if edge_id in feeders:
+                is_fed, length_m = feeders[edge_id]
+                stored_per_h = length_m // CAR_M * 3600 / cycle_s
+                capacity_per_h = min(
+                    capacity_per_h, SATURATION_PER_H * (passing * is_fed).mean() + stored_per_h
+                )
+            loads[edge_id, link.from_position] += per_h[index] / max(capacity_per_h, 1)
+        for (edge_id, _), load in loads.items():
+            if load > FULLEST:
+                shares[edge_id] = min(shares.get(edge_id, 1), FULLEST / load)
+    return shares
+
+
+def _letters(junction: Junction) -> NDArray[np.str_]:
+    """What each link shows in each second of the sample."""
+    offset_s, phases = junction.cycle
+    ends_s = np.cumsum([duration_s for duration_s, _ in phases])
+    states = np.array(
+        [list(state.ljust(len(junction.foes), "r")[: len(junction.foes)]) for _, state in phases]
+    )
+    since_s = (np.arange(_SAMPLE_S) - offset_s) % max(ends_s[-1], 1)
+    letters: NDArray[np.str_] = states[
+        np.searchsorted(ends_s, since_s, "right").clip(max=len(phases) - 1)
+    ]
+    return letters
+
+
+def _feeders(
+    network: Network,
+    junctions: Sequence[Junction],
+    flows: Flows,
+    letters: Mapping[str, NDArray[np.str_]],
+) -> dict[str, tuple[Floats, float]]:
+    """For each approach just after another signal: when that lets cars in, and the room between."""
+    links = {(edge_id, k.to_edge_id): k for junction in junctions for edge_id, k in junction.links}
+    found = {}
+    for flow in flows.all:
+        before, length_m = None, 0.0
+        for turn in pairwise(flow.edge_ids):
+            length_m += network.edges[turn[0]][0].length_m
+            if link := links.get(turn):
+                if before and length_m < SHORT_BLOCK_M and turn[0] not in found:
+                    shown = letters[before.signal_id or ""][:, before.link_index]
+                    found[turn[0]] = np.isin(shown, ["G", "g"]).astype(float), length_m
+                before, length_m = link, 0.0
+    return found

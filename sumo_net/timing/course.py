@@ -1,0 +1,184 @@
+"""How long an uncontrolled bus takes from stop to stop, worked out from the streets as laid.
+
+It speeds up and brakes as SUMO's does, keeps to the limits of lanes and turns, and waits at reds.
+It meets no cars. That is right to a few percent, and takes a thousandth of the time of a run.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.clock import DAY_S
+from scenarios.draws import generator
+from scenarios.geometry import Floats
+from scenarios.importing.speed_fit import CAPS_KMH
+from scenarios.settings import Settings
+from sumo_net.constants import KMH
+from sumo_net.inputs.network import Link, Network
+from sumo_net.service.lane_hours import Hours
+from sumo_net.service.periods import seconds_outside
+from sumo_net.service.stops import Cycle, Streets, Way
+
+STEP_M = 5.0
+# Reds are averaged over this many buses, which set off at odd times and dwell unevenly.
+BUSES = 128
+DWELL_SPREAD_S = 5.0
+# A bus that must give way slows to this, to see that the road is clear.
+GIVE_WAY_MPS = 5.0
+
+
+class _Piece(NamedTuple):
+    """A lane. hours_s is None for a mixed one, and empty for one that is always reserved."""
+
+    length_m: float
+    limit_mps: float
+    hours_s: Hours | None
+    link: Link | None = None
+
+
+@dataclass(frozen=True)
+class _Signal:
+    point: int
+    cycles: dict[float, Cycle]
+    link_index: int
+
+    def start_s(self, time_s: float) -> float:
+        """That of the program which runs at this time."""
+        return min(self.cycles, key=lambda start_s: (time_s - start_s) % DAY_S)
+
+    def waits_s(self, time_s: float, arrivals_s: Floats) -> Floats:
+        offset_s, phases = self.cycles[self.start_s(time_s)]
+        starts_s = np.cumsum([0, *(duration_s for duration_s, _ in phases)])
+        goes = np.array(
+            [state[self.link_index : self.link_index + 1] in "GgOos" for _, state in phases]
+        )
+        if not goes.any() or not starts_s[-1]:
+            return np.zeros_like(arrivals_s)
+        # A bus that is near when the yellow comes drives on.
+        since_s = ((arrivals_s - offset_s)[..., None] - starts_s[:-1][goes]) % starts_s[-1]
+        is_late = since_s >= np.diff(starts_s)[goes] + 1
+        waits_s: Floats = (is_late * (starts_s[-1] - since_s)).min(axis=-1)
+        return waits_s
+
+
+class Course:
+    def __init__(self, network: Network, streets: Streets, way: Way, gives_way: bool) -> None:
+        """With gives_way, buses slow down where they have no right of way."""
+        pieces, firsts = list[_Piece](), []
+        for index, edge_id in enumerate(way.edge_ids):
+            firsts.append(len(pieces))
+            pieces += _pieces(network, streets, edge_id, way.edge_ids[index + 1 : index + 2])
+        ends_m = np.cumsum([piece.length_m for piece in pieces])
+        stops_m = np.maximum.accumulate(
+            [
+                ends_m[firsts[edge]] - pieces[firsts[edge]].length_m + stop.end_m
+                for edge, stop in zip(way.stop_edges, way.stops, strict=True)
+            ]
+        )
+        parts = (
+            np.linspace(a, b, max(math.ceil((b - a) / STEP_M), 2) + 1) for a, b in pairwise(stops_m)
+        )
+        self._at_m = np.unique(np.concatenate([*parts, ends_m.clip(stops_m[0], stops_m[-1])]))
+        self._stops = np.searchsorted(self._at_m, stops_m)
+        owners = np.searchsorted(ends_m, self._at_m).clip(max=len(pieces) - 1)
+        self._limits_mps = np.array([piece.limit_mps for piece in pieces])[owners]
+        kinds = list(dict.fromkeys(piece.hours_s for piece in pieces))
+        numbers = np.array([kinds.index(piece.hours_s) for piece in pieces])[owners]
+        self._lanes = [(hours, numbers == n) for n, hours in enumerate(kinds) if hours is not None]
+        self._ceilings_mps = np.full(len(self._at_m), np.inf)
+        self._signals = []
+        for (*_, link), end_m in zip(pieces, ends_m, strict=True):
+            if link and stops_m[0] < end_m < stops_m[-1]:
+                point = int(np.searchsorted(self._at_m, end_m))
+                if link.signal_id and link.signal_id in streets.cycles:
+                    cycles = dict(streets.cycles[link.signal_id])
+                    self._signals.append(_Signal(point, cycles, link.link_index))
+                elif link.is_minor and gives_way:
+                    self._ceilings_mps[point] = GIVE_WAY_MPS
+        self._ceilings_mps[self._stops] = 0
+        self._known: dict[object, Floats] = {}
+
+    def times_s(self, settings: Settings, lane_kmh: float | None, time_s: float) -> Floats:
+        """For each of CAPS_KMH and each section, with signals and without dwell.
+
+        lane_kmh is a limit for the bus lanes, where it is under their own.
+        """
+        reserved = tuple(
+            not hours or any(not seconds_outside(*span, time_s) for span in hours)
+            for hours, _ in self._lanes
+        )
+        plans = tuple(signal.start_s(time_s) for signal in self._signals)
+        key = settings.speed, settings.dwell, lane_kmh, reserved, plans
+        if key not in self._known:
+            speeds_mps = self._speeds_mps(settings, lane_kmh, reserved)
+            steps_s = (
+                2 * np.diff(self._at_m) / np.maximum(speeds_mps[:, 1:] + speeds_mps[:, :-1], 0.5)
+            )
+            clock_s = np.hstack([np.zeros((len(CAPS_KMH), 1)), steps_s.cumsum(axis=1)])
+            delays_s = self._delays_s(settings, time_s, clock_s, speeds_mps)
+            self._known[key] = np.diff(clock_s[:, self._stops]) + delays_s
+        return self._known[key]
+
+    def _speeds_mps(
+        self, settings: Settings, lane_kmh: float | None, reserved: Sequence[bool]
+    ) -> Floats:
+        factor = settings.speed.unguided_kmh / settings.speed.max_kmh
+        caps_mps = np.repeat(np.array(CAPS_KMH)[:, None] * KMH, len(self._at_m), axis=1)
+        for (_, points), is_reserved in zip(self._lanes, reserved, strict=True):
+            lane_mps = factor * (lane_kmh or math.inf) * KMH
+            caps_mps[:, points] = (
+                lane_mps if is_reserved else caps_mps[:, points].clip(max=lane_mps)
+            )
+        squares = (
+            np.minimum(caps_mps, np.minimum(factor * self._limits_mps, self._ceilings_mps)) ** 2
+        )
+        gain = 2 * settings.vehicle.acceleration_mps2 * self._at_m
+        squares = np.minimum.accumulate(squares - gain, axis=1) + gain
+        loss = 2 * settings.vehicle.deceleration_mps2 * self._at_m
+        squares = np.minimum.accumulate((squares + loss)[:, ::-1], axis=1)[:, ::-1] - loss
+        speeds_mps: Floats = np.sqrt(squares.clip(0))
+        return speeds_mps
+
+    def _delays_s(
+        self, settings: Settings, time_s: float, clock_s: Floats, speeds_mps: Floats
+    ) -> Floats:
+        """The mean time lost at the signals of each section."""
+        random = generator(0, "course")
+        dwell_s = settings.dwell.fixed_s + 2 * settings.dwell.per_passenger_s
+        dwells_s = random.normal(dwell_s, DWELL_SPREAD_S, (len(self._stops), BUSES)).cumsum(axis=0)
+        late_s = np.tile(random.uniform(0, 3600, BUSES), (len(CAPS_KMH), 1))
+        delays_s = np.zeros((len(CAPS_KMH), len(self._stops) - 1))
+        for signal in self._signals:
+            section = int(np.searchsorted(self._stops, signal.point)) - 1
+            waits_s = signal.waits_s(
+                time_s, clock_s[:, [signal.point]] + late_s + dwells_s[section]
+            )
+            restart_s = speeds_mps[:, [signal.point]] / (2 * settings.vehicle.acceleration_mps2)
+            lost_s = waits_s + (waits_s > 0) * restart_s
+            late_s += lost_s
+            delays_s[:, section] += lost_s.mean(axis=1)
+        return delays_s
+
+
+def _pieces(
+    network: Network, streets: Streets, edge_id: str, onward: Sequence[str]
+) -> Iterator[_Piece]:
+    """The lane that a bus takes along an edge, and those across the junction at its end."""
+    lanes = [lane for lane in network.edges[edge_id] if lane.admits("bus")]
+    hours = {
+        lane.id: streets.lane_hours_s.get(lane.id, None if lane.admits("passenger") else ())
+        for lane in lanes
+    }
+    links = [link for link in network.open_links(edge_id, "bus") if link.to_edge_id in onward]
+    exits = {link.from_position for link in links}
+    lane = min(
+        lanes, key=lambda lane: (bool(exits) and lane.position not in exits, hours[lane.id] is None)
+    )
+    link = next((link for link in links if link.from_position == lane.position), None)
+    yield _Piece(lane.length_m, lane.speed_mps, hours[lane.id], link)
+    for inner in network.inside(link) if link else ():
+        yield _Piece(inner.length_m, inner.speed_mps, hours[lane.id])

@@ -1,0 +1,92 @@
+import gzip
+from dataclasses import replace
+
+import osmium
+import pytest
+
+import salpbus
+from scenarios.folder import read_scenario, write_scenario
+from sumo_net.inputs.network import read_network
+from sumo_net.osm.cut import cut_map
+from tests import tiny
+from tests.tiny_map import HIGH, SIGNAL, WAYS, write_map
+
+LINE = tiny.corridor(stops_m=(0, 300, 600, 900, 1200))
+
+
+def imported(tmp_path, extract, scenario=LINE):
+    write_scenario(scenario, tmp_path / "feed")
+    return salpbus.import_gtfs(tmp_path / "feed", routes=["A"], osm=extract, out=tmp_path / "s")
+
+
+def test_every_kind_of_file_gives_the_roads_near_the_line(tmp_path):
+    plain = write_map(tmp_path / "plain.osm")
+    (tmp_path / "packed.osm.gz").write_bytes(gzip.compress(plain.read_bytes()))
+    with osmium.SimpleWriter(tmp_path / "map.pbf") as writer:
+        for each in osmium.FileProcessor(plain):
+            writer.add(each)
+    (tmp_path / "map.pbf").rename(tmp_path / "no suffix")
+    write_map(tmp_path / "overpass.osm", ways_first=True)
+    write_map(tmp_path / "edited.osm", sign=-1)
+    for path in tmp_path.iterdir():
+        cutting = cut_map(path, LINE, tiny.PROJECTION)
+        names = {road.tags.get("name") for road in cutting.roads}
+        assert names == {"High Street", "Mill <Road>", "Church Lane"}
+        assert len(cutting.signal_node_ids) == 3
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "is empty"),
+        (b'<osm version="0.6"/>', "holds no roads"),
+        (b'<osm version="0.6"><node id="1"', "broken, cut short"),
+        (b"\0\0\0\x0dOSMHeader and then nonsense", "broken, cut short"),
+        (b"<net><edge/></net>", "no OpenStreetMap file"),
+        (b'<!DOCTYPE osm [<!ENTITY a "b">]><osm version="0.6"/>', "entities"),
+        (WAYS[-1:], r"round 40.71, 116.40 and the stops round 39.90, 116.40.*another town"),
+        ([([(0, 150), (900, 150)], HIGH)], "map.osm: none of these routes can be driven on it"),
+    ],
+)
+def test_a_useless_map_is_refused_with_its_cause(tmp_path, content, cause):
+    path = tmp_path / "map.osm"
+    path.write_bytes(content) if isinstance(content, bytes) else write_map(path, content)
+    with pytest.raises(salpbus.InputError, match=cause):
+        imported(tmp_path, path)
+    assert not (tmp_path / "s").exists()
+
+
+def test_a_map_and_a_network_together_are_refused(tmp_path):
+    with pytest.raises(salpbus.InputError, match="not both"):
+        salpbus.import_gtfs(tmp_path, routes=["A"], osm=tmp_path, net=tmp_path, out=tmp_path / "s")
+
+
+def test_bad_stops_do_not_lose_the_line(tmp_path):
+    """One is 400 m off the street, and one has no position."""
+    lost = {"S1": tiny.lon_lat(200, 400), "S3": (0, 0)}
+    moved = {k: replace(LINE.stops[k], lon=lon, lat=lat) for k, (lon, lat) in lost.items()}
+    scenario = replace(LINE, stops={**LINE.stops, **moved})
+    result = imported(tmp_path, write_map(tmp_path / "map.osm"), scenario)
+    assert read_scenario(result.folder).patterns[0].stop_ids == ("S0", "S2", "S4")
+    assert "S3 is at 0, 0" in result.warnings[1]
+    assert "1 of 4 stops left out as over 60 m from any road" in result.warnings[-1]
+
+
+def test_dual_carriageways_meet_at_one_signal_where_traffic_keeps_left(tmp_path):
+    one_way = {"oneway": "yes"}
+    hours = {"busway:left": "lane", "lanes:bus:conditional": "yes @ (Mo-Fr 07:00-09:00)"}
+    ways = [
+        ([(-100, 8), (392, 8), (408, 8), (1300, 8)], HIGH | one_way | hours),
+        ([(1300, -8), (408, -8), (392, -8), (-100, -8)], HIGH | one_way),
+        ([(392, -200), (392, -8), (392, 8), (392, 200)], HIGH | one_way),
+        ([(408, 200), (408, 8), (408, -8), (408, -200)], HIGH | one_way),
+        ([(1300, 8), (1320, 20), (1340, 0), (1320, -20), (1300, -8), (1300, 8)], HIGH | one_way),
+    ]
+    extract = write_map(tmp_path / "map.osm", ways, {(392, 8): SIGNAL, (408, -8): SIGNAL})
+    result = imported(tmp_path, extract, replace(LINE, timezone="Europe/London"))
+    scenario = read_scenario(result.folder)
+    [program], [lane] = scenario.programs, scenario.bus_lanes
+    assert [phase.movements for phase in program.phases] == [("EB", "WB"), ("NB", "SB")]
+    assert lane.hours_s == ((7 * 3600, 9 * 3600),) and lane.to_m > 1190
+    kerb, middle = read_network([scenario.network_file]).edges["1#0"]
+    assert not kerb.admits("passenger") and kerb.shape[0][1] > middle.shape[0][1]
