@@ -1,7 +1,7 @@
 """The phases of a signal program, and the movements that each serves.
 
-A movement is a direction of travel and a turn: EBL is eastbound traffic turning left, and T and R
-are through and right. A direction alone, such as EB, stands for all three.
+A movement is a direction of travel and a turn: EBL is eastbound traffic turning left, EBT going
+through and EBR turning right. A direction alone, such as EB, stands for all three.
 """
 
 import re

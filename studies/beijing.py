@@ -68,7 +68,7 @@ def paper_problem(data: Path, name: str) -> Scenario:
 
 
 def line_1(data: Path) -> Scenario:
-    rows = _rows(data / "line1_departures.csv", "origin departure_time")
+    rows = rows_of(data / "line1_departures.csv", "origin departure_time")
     departures_s = [r.clock("departure_time") for r in rows if r.text("origin") == "老山公交场站"]
     sources = SOURCES | {
         "departures": "the published weekday timetable from 老山公交场站 (youqi394 on GitHub)",
@@ -79,48 +79,53 @@ def line_1(data: Path) -> Scenario:
     return _scenario(data, LINE_1, settings, sorted(departures_s))
 
 
-def _rows(path: Path, columns: str, lines: Sequence[str] = ()) -> list[Row]:
+def rows_of(path: Path, columns: str, lines: Sequence[str] = ()) -> list[Row]:
     only = ("line", lines) if lines else None
     return list(read_table(TableFile.at(path), columns.split(), only=only))
 
 
-def _point(row: Row) -> tuple[float, float]:
+def point_of(row: Row) -> tuple[float, float]:
     return row.number("lon", -180, 180), row.number("lat", -90, 90)
+
+
+def lines_alone(data: Path, names: Sequence[str], settings: Settings) -> Scenario:
+    """One direction of each, with no trips yet."""
+    stops: dict[str, Stop] = {}
+    lines = []
+    for name in names:
+        calls = rows_of(data / "lines/stops.csv", "line stop_id stop_name lon lat", [name])
+        for row in calls:
+            stops.setdefault(
+                row.text("stop_id"),
+                Stop(row.text("stop_id"), row.text("stop_name"), *point_of(row)),
+            )
+        shape = [
+            point_of(row) for row in rows_of(data / "lines/shapes.csv", "line lon lat", [name])
+        ]
+        way, along_m, _ = cut_shape(shape, [point_of(row) for row in calls])
+        pattern = Pattern(name, name, tuple(row.text("stop_id") for row in calls), way, along_m)
+        lines.append(Line(name, name, name, 0, (pattern,)))
+    return Scenario(settings.name, DAY, "Asia/Shanghai", settings, stops, tuple(lines), ())
 
 
 def _scenario(
     data: Path, problem: Problem, settings: Settings, departures_s: Sequence[int]
 ) -> Scenario:
-    stops: dict[str, Stop] = {}
-    lines = []
-    for name in problem.lines:
-        calls = _rows(data / "lines/stops.csv", "line stop_id stop_name lon lat", [name])
-        for row in calls:
-            stops.setdefault(
-                row.text("stop_id"), Stop(row.text("stop_id"), row.text("stop_name"), *_point(row))
-            )
-        shape = [_point(row) for row in _rows(data / "lines/shapes.csv", "line lon lat", [name])]
-        way, along_m, _ = cut_shape(shape, [_point(row) for row in calls])
-        pattern = Pattern(name, name, tuple(row.text("stop_id") for row in calls), way, along_m)
-        lines.append(Line(name, name, name, 0, (pattern,)))
-    scenario = Scenario(settings.name, DAY, "Asia/Shanghai", settings, stops, tuple(lines), ())
-    rows = _rows(data / "lines/crossings.csv", "line lon lat crossing_lines", problem.lines)
-    crossings = [(_point(row), row.whole("crossing_lines", 0)) for row in rows]
+    scenario = lines_alone(data, problem.lines, settings)
+    lines = scenario.lines
+    rows = rows_of(data / "lines/crossings.csv", "line lon lat crossing_lines", problem.lines)
+    crossings = [(point_of(row), row.whole("crossing_lines", 0)) for row in rows]
     scenario = replace(scenario, signals=choose_signals(scenario, crossings, problem.signals))
     calls_a_day = len(departures_s) * sum(len(line.patterns[0].stop_ids) - 1 for line in lines)
     dwell_s = 1.3 * settings.dwell.per_passenger_s * problem.passengers / calls_a_day
     templates = [_template(scenario, line.patterns[0], dwell_s) for line in lines]
     trips = tuple(repeat(trip, start_s) for start_s in departures_s for trip in templates)
-    hourly = {
-        r.whole("hour", 0): r.number("share", 0)
-        for r in _rows(data / "hourly_demand.csv", "hour share")
-    }
     return replace(
         scenario,
         trips=trips,
         programs=assumptions.assume_programs(scenario.signals, settings.signals.cycle_s),
         bus_lanes=assumptions.assume_bus_lanes(scenario),
-        demand=_demand(replace(scenario, trips=trips), hourly, problem.passengers),
+        demand=demand(data, replace(scenario, trips=trips), problem.passengers),
         car_volumes=assumptions.assume_cars(),
     )
 
@@ -142,8 +147,12 @@ def _template(scenario: Scenario, pattern: Pattern, dwell_s: float) -> Trip:
     return Trip(pattern.id, pattern, tuple(times_s), tuple(times_s))
 
 
-def _demand(scenario: Scenario, hourly: dict[int, float], passengers: int) -> tuple[Demand, ...]:
+def demand(data: Path, scenario: Scenario, passengers: int) -> tuple[Demand, ...]:
     """Uneven over the stops, and scaled so that a whole day's run has this many passengers."""
+    hourly = {
+        r.whole("hour", 0): r.number("share", 0)
+        for r in rows_of(data / "hourly_demand.csv", "hour share")
+    }
     rows = []
     for line in scenario.lines:
         stop_ids = line.patterns[0].stop_ids

@@ -3,15 +3,20 @@
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from salpbus import calibrate, terminal
 from scenarios.catalog import BUILTIN_FOLDER
+from scenarios.errors import listing
 from scenarios.folder import write_scenario
+from scenarios.importing import assumptions
 from scenarios.importing.feed_import import import_feed
+from scenarios.model import Scenario
 from scenarios.settings import Settings
-from studies import beijing
+from studies import beijing, beijing_streets
 
 LINE_355 = Settings(
     name="beijing-355",
@@ -25,16 +30,32 @@ LINE_355 = Settings(
 
 
 def main() -> None:
-    """The one argument is the folder of Beijing data."""
-    data = Path(sys.argv[1])
-    problems = [beijing.paper_problem(data, name) for name in beijing.PROBLEMS]
-    for scenario in [*problems, beijing.line_1(data)]:
-        write_scenario(scenario, _cleared(scenario.name))
-    _write_line_355(data / "line355")
+    """The arguments are the folder of Beijing data and, to write only some, their names."""
+    data, wanted = Path(sys.argv[1]), sys.argv[2:]
+    makers: dict[str, Callable[[Path], Scenario]] = {
+        **{
+            f"beijing-{n.lower()}": partial(beijing.paper_problem, name=n) for n in beijing.PROBLEMS
+        },
+        "beijing-line1": beijing.line_1,
+        "beijing-changan": beijing_streets.changan,
+        "beijing-centre": beijing_streets.centre,
+    }
+    known = [*makers, LINE_355.name]
+    if unknown := [name for name in wanted if name not in known]:
+        sys.exit(f"There is no built-in {listing(unknown)}. Choose from {listing(known)}.")
+    for name in wanted or known:
+        if name in makers:
+            write_scenario(makers[name](data), _cleared(name))
+        else:
+            _write_line_355(data / "line355")
 
 
 def _write_line_355(data: Path) -> None:
     scenario, _ = import_feed(data / "gtfs", ["355"], None, "wgs84")
+    signals = assumptions.assume_signals(scenario)
+    programs = assumptions.assume_programs(signals, LINE_355.signals.cycle_s)
+    lanes = assumptions.assume_bus_lanes(scenario)
+    scenario = replace(scenario, signals=signals, programs=programs, bus_lanes=lanes)
     with tempfile.TemporaryDirectory() as name:
         guess, fitted = Path(name, "guess"), Path(name, "fitted")
         write_scenario(replace(scenario, name=LINE_355.name, settings=LINE_355), guess)

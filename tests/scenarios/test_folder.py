@@ -45,6 +45,14 @@ def test_the_built_in_problems_agree_with_the_paper(name):
     )
 
 
+def test_the_centre_has_mapped_signals_that_its_lines_share():
+    changan, centre = (read_scenario(locate(f"beijing-{name}")) for name in ("changan", "centre"))
+    assert [len(s.lines) for s in (changan, centre)] == [2, 8] and len(changan.trips) == 147 + 150
+    assert [len(s.signals) for s in (changan, centre)] == [22, 74]
+    assert all(s.source == "observed" for s in centre.signals)
+    assert len(centre.programs) == 5 * 74 and "OpenStreetMap" in centre.settings.sources["signals"]
+
+
 def test_a_folder_reads_back_as_it_was_written(folder):
     scenario = read_scenario(folder)
     for table in ("programs", "bus_lanes", "demand", "car_volumes", "running_speeds"):
