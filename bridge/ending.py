@@ -53,7 +53,7 @@ class Ending:
             self._cars_due_s = -math.inf
             present = {*self._sumo.vehicle.getIDList(), *simulation.getPendingVehicles()}
             self._awaited |= present - self._to_run
-        are_more_due = self._cars_due_s > -math.inf or now_s <= self._scope.last_person_s + 1
+        are_more_due = self._cars_due_s > -math.inf or now_s <= self._scope.until_s + 1
         return not (self._awaited or are_more_due or (self._people and self._to_run))
 
     def _is_more_due(self) -> bool:

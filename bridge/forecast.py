@@ -56,7 +56,17 @@ def take_inventory(config: Path, options: LoopOptions, bus_file: Path | None = N
     if bus_file:
         others = [file for file in written.files("route-files") if not file.samefile(bus_file)]
         people, cars = (any(mentions(f, [tag]) for f in others) for tag in ("<person", "<vehicle"))
-        return replace(inventory, has_persons=people, has_cars=cars, riders_register=True)
+        programs = (
+            each for signal in streets.signals.values() for each in signal.programs.values()
+        )
+        are_stated = any(phase.lane_cars_per_h for each in programs for phase in each.phases)
+        return replace(
+            inventory,
+            has_persons=people,
+            has_cars=cars,
+            has_unseen_cars=are_stated and not cars,
+            riders_register=True,
+        )
     return inventory
 
 

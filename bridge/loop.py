@@ -37,7 +37,7 @@ class Loop:
         self._sumo = sumo
         self._gui = gui
         self._dwell = DwellRule(sumo, inventory)
-        self._running_speeds = RunningSpeeds(sumo, inventory)
+        self._running_speeds = RunningSpeeds(sumo, inventory, options.seed)
         self._ending = Ending(sumo, inventory, options.scope, outcome)
         self._control = None
         if controller is not None:

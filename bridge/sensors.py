@@ -145,7 +145,7 @@ class _View:
     def _sense_stop_line(self, signal_id: str, link: int, is_mixed: bool) -> SignalAhead:
         if signal_id not in self._signals:
             return SignalAhead(signal_id, 0.0, 0.0)
-        meets_cars = is_mixed and self._inventory.has_cars
+        meets_cars = is_mixed and (self._inventory.has_cars or self._inventory.has_unseen_cars)
         guard, can_call = self._signals[signal_id], "signals" in self._levers
         return sense_stop_line(guard, link, self._now_s, meets_cars=meets_cars, can_call=can_call)
 

@@ -88,6 +88,8 @@ class Tracker:
         self.running: dict[str, LiveBus] = {}
         self.halted: dict[str, LiveBus] = {}
         self.changed: list[LiveBus] = []
+        # Those, and every few seconds all.
+        self.located: list[LiveBus] = []
         self.passed: list[Passage] = []
         self.last_bus_s: dict[QueueKey, float] = {}
         self.finished = 0
@@ -104,8 +106,10 @@ class Tracker:
                 self.halted.pop(vehicle_id, None)
                 self.finished += self._scope.has_bus(vehicle_id, bus.trip.depart_s)
         self.changed = self._changed() if running else []
+        self.located = self.changed
         if now_s >= self._next_track_s:
-            self._next_track_s = now_s + TRACK_EVERY_S
+            self.located = list(running.values())
+            self._next_track_s = (now_s // TRACK_EVERY_S + 1) * TRACK_EVERY_S
             self.track()
         if self.changed or arrived:
             ahead = (

@@ -15,7 +15,7 @@ from scenarios.clock import LATEST_S, format_clock, parse_clock
 from scenarios.errors import InputError
 
 Objective = Literal["passenger", "waiting"]
-Traffic = Literal["cars", "speeds"]
+Traffic = Literal["cars", "meso", "speeds"]
 Datum = Literal["wgs84", "gcj02", "bd09"]
 Clock = str | float | None
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from scenarios.demand import Passenger, demand_in_service, draw_passengers
 from scenarios.model import Scenario, Trip
+from sumo_net import meso
 from sumo_net.corridors.layout import lay_corridors
 from sumo_net.scope import Scope
 from sumo_net.service.buses import bus_elements
@@ -57,10 +58,15 @@ def build_window(
     lay = lay_corridors if scenario.network_file is None else lay_streets
     streets = lay(scenario, folder, (first_s, max(last_s, window.traffic_s[1])), seed)
     additionals, routes = list(streets.additionals), []
-    if scenario.car_volumes and traffic == "speeds":
+    if scenario.car_volumes and traffic != "cars":
         additionals.append("speeds.add.xml")
         write_xml(folder / "speeds.add.xml", "additional", streets.speed_signs())
-    elif scenario.car_volumes:
+    if scenario.car_volumes and traffic == "meso":
+        span_s = meso.traffic_span_s(window.cars_due_s, first_s)
+        meso.write_inputs(
+            folder, streets.network, streets.additionals, streets.cars(span_s), span_s[0], seed
+        )
+    elif scenario.car_volumes and traffic == "cars":
         routes.append(CARS)
         write_xml(folder / CARS, "routes", streets.cars(window.traffic_s))
 
@@ -80,16 +86,20 @@ def build_window(
     }
     config = folder / "run.sumocfg"
     write_xml(config, "configuration", (element(k, {"value": v}) for k, v in options.items()))
-    return config, _scope(scenario, window, passengers)
+    return config, _scope(scenario, window, passengers, traffic)
 
 
-def _scope(scenario: Scenario, window: Window, passengers: Sequence[Passenger]) -> Scope:
+def _scope(
+    scenario: Scenario, window: Window, passengers: Sequence[Passenger], traffic: str
+) -> Scope:
     trip_ids = {trip.id for trip in window.measured}
     counted = [each for each in passengers if each.trip_id in trip_ids]
+    # The replay needs the signals for as long as cars that count are on the road.
+    until_s = window.cars_due_s[1] + meso.DRAIN_S if traffic == "meso" else -math.inf
     return Scope(
         bus_ids=frozenset(map(sumo_id, trip_ids)),
         person_ids=frozenset(sumo_id(each.id) for each in counted),
-        last_person_s=counted[-1].arrival_s if counted else -math.inf,
+        until_s=max([until_s, *(each.arrival_s for each in counted[-1:])]),
         cars_due_s=window.cars_due_s,
         priorities_s=window.priorities_s,
         route_ids={sumo_id(line.id): line.route_id for line in scenario.lines},

@@ -258,6 +258,8 @@ class Inventory:
     trips: tuple[BusTrip, ...] = ()
     has_persons: bool = False
     has_cars: bool = False
+    # Whether a scenario's cars are only stated as volumes, and are not on the road.
+    has_unseen_cars: bool = False
     # Whether all who wait are registered at a busStop, as the people whom salpbus draws are.
     riders_register: bool = False
     # How many vehicles `scale` drops as they are loaded.

@@ -11,8 +11,8 @@ class Scope:
 
     bus_ids: frozenset[str] | None = None
     person_ids: frozenset[str] | None = None
-    # When the last of these people comes, which may be after the last bus has gone.
-    last_person_s: float = -math.inf
+    # The run lasts at least until then: somebody who counts may come after the last bus has gone.
+    until_s: float = -math.inf
     from_s: float = -math.inf
     # The cars that count are due to set off within this span.
     cars_due_s: tuple[float, float] = (-math.inf, math.inf)

@@ -1,7 +1,7 @@
 """A run's metrics, from SUMO's outputs alone. docs/formats.md defines each."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -64,11 +64,12 @@ def measure(
     forecast: Inventory,
     outcome: Outcome,
     scope: Scope,
-    cars_folder: Path | None = None,
+    replay: Callable[[], Path] | None = None,
 ) -> Measurement:
-    """Measure the run whose outputs are in folder. The cars may have been driven in another."""
+    """Measure the run whose outputs are in folder. replay waits for cars that drive apart."""
     everybody = _as_it_ran(forecast, outcome)
     reading = _Reading(folder, everybody, outcome, scope)
+    cars_folder = replay() if replay else None
     if cars_folder:
         reading.add_cars(cars_folder)
     runs, journeys, traffic = reading.bus_runs(), reading.journeys, reading.traffic

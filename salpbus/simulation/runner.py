@@ -16,6 +16,7 @@ from salpbus.simulation.summary import summarise
 from salpbus.simulation.tables import write_commands, write_place_tables, write_stop_visits
 from salpbus.storage.files import write_json
 from scenarios.clock import format_clock
+from sumo_net import meso
 from sumo_net.inputs.description import describe
 from sumo_net.install import check_libraries
 from sumo_net.inventory import Inventory
@@ -52,8 +53,17 @@ def simulate_into(
     on_status(Status("starting SUMO", notes=(*found, *source.notices)))
     outcome = simulate(inventory, controller, loop, _progress(inventory, loop.scope, on_status))
 
-    on_status(Status("measuring", 1.0))
-    measurement = measure(sumo_folder, inventory, outcome, loop.scope)
+    if (sumo_folder / meso.FOLDER).exists() and not outcome.window_closed:
+        on_status(Status("driving the cars", 1.0))
+        changing = {name for name, signal in inventory.signals.items() if len(signal.programs) > 1}
+        replayed = changing | inventory.met_signal_ids()
+        with meso.replaying(
+            sumo_folder, replayed, outcome.end_s, emissions=options.emissions
+        ) as cars:
+            measurement = measure(sumo_folder, inventory, outcome, loop.scope, cars.finished)
+    else:
+        on_status(Status("measuring", 1.0))
+        measurement = measure(sumo_folder, inventory, outcome, loop.scope)
     measured = measurement.inventory
     write_stop_visits(folder / "stop_visits.csv", measured, measurement.served, source.scenario)
     write_commands(folder / "commands.csv", outcome.commands)

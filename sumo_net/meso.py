@@ -1,0 +1,134 @@
+"""Drives the cars in SUMO's mesoscopic model, under the signal switches of a run without them."""
+
+import math
+import subprocess
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+
+from lxml import etree
+
+from sumo_net import install, outputs
+from sumo_net.errors import SumoError
+from sumo_net.xmlio.reader import elements
+from sumo_net.xmlio.writer import element, write_xml
+
+FOLDER = "meso"
+# Cars drive for this long before those that count, and the last that count get this long.
+LEAD_S = 600
+DRAIN_S = 900
+# Cars that are still stuck by this long after the run are counted as they stand.
+_GIVE_UP_S = 3600
+_CONFIG = "cars.sumocfg"
+# Tuned once, against runs with every car. docs/results.md has the error on other scenarios.
+MODEL: dict[str, object] = {
+    "mesosim": "true",
+    "meso-junction-control": "true",
+    "meso-lane-queue": "true",
+    # With a queue for each lane, SUMO crashes unless the lanes inside junctions are left out.
+    "no-internal-links": "true",
+    "meso-tauff": 1.13,
+    "meso-taufj": 1.13,
+    "meso-taujf": 1.73,
+    "meso-taujj": 1.4,
+}
+
+
+def traffic_span_s(cars_due_s: tuple[float, float], begin_s: int) -> tuple[int, int]:
+    return max(math.floor(cars_due_s[0]) - LEAD_S, begin_s), math.ceil(cars_due_s[1]) + LEAD_S // 2
+
+
+def write_inputs(
+    run: Path,
+    network: str,
+    additionals: Sequence[str],
+    cars: Iterable[str],
+    begin_s: int,
+    seed: int,
+) -> None:
+    """All but the signals. `run` is the folder of the buses' files, which the names start from."""
+    folder = run / FOLDER
+    folder.mkdir()
+    write_xml(folder / "cars.rou.xml", "routes", cars)
+    found = (each for name in additionals for each in elements(run / name))
+    # A change of program is in the replay already.
+    kept = (each for each in found if each.tag not in ("WAUT", "wautJunction"))
+    write_xml(
+        folder / "streets.add.xml",
+        "additional",
+        (etree.tostring(e, encoding="unicode") for e in kept),
+    )
+    options = {
+        "net-file": f"../{network}",
+        "additional-files": "streets.add.xml,signals.add.xml",
+        "route-files": "cars.rou.xml",
+        "begin": begin_s,
+        "seed": seed,
+        "default.departlane": "best",
+        "default.departspeed": "max",
+    } | MODEL
+    write_xml(
+        folder / _CONFIG, "configuration", (element(k, {"value": v}) for k, v in options.items())
+    )
+
+
+@contextmanager
+def replaying(
+    run: Path, signal_ids: Collection[str], end_s: float, *, emissions: bool
+) -> Iterator["Replay"]:
+    """SUMO drives the cars while the block runs. The other signals keep their own programs."""
+    folder = (run / FOLDER).resolve()
+    write_xml(folder / "signals.add.xml", "additional", _programs(run, signal_ids, end_s))
+    command = [
+        *(
+            str(install.binary("sumo")),
+            "-c",
+            str(folder / _CONFIG),
+            "--end",
+            str(end_s + _GIVE_UP_S),
+        ),
+        *("--no-step-log", "true", "--xml-validation", "never", "--xml-validation.routes", "never"),
+        *outputs.request_vehicle_outputs(folder, emissions=emissions),
+    ]
+    with (
+        (folder / outputs.LOG).open("wb") as log,
+        subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=install.environment()
+        ) as process,
+    ):
+        try:
+            yield Replay(folder, process)
+        finally:
+            process.kill()
+
+
+class Replay:
+    def __init__(self, folder: Path, process: subprocess.Popen[bytes]) -> None:
+        self._folder = folder
+        self._process = process
+
+    def finished(self) -> Path:
+        """Waits, and gives the folder of the outputs."""
+        if self._process.wait():
+            log = (self._folder / outputs.LOG).read_text(encoding="utf-8", errors="replace")
+            cause = log[log.find("Error") :].strip() if "Error" in log else "it crashed"
+            raise SumoError(f"SUMO's mesoscopic model stopped: {cause[:500]}. Try --traffic cars.")
+        return self._folder
+
+
+def _programs(run: Path, signal_ids: Collection[str], end_s: float) -> Iterator[str]:
+    """What each signal showed, as one long cycle."""
+    switches: dict[str, list[tuple[float, str]]] = defaultdict(list)
+    for time_s, signal_id, state in outputs.read_switches(run):
+        if signal_id in signal_ids:
+            switches[signal_id].append((time_s, state))
+    for signal_id, shown in switches.items():
+        phases = (
+            f'<phase duration="{until_s - from_s:g}" state="{state}"/>'
+            for (from_s, state), (until_s, _) in pairwise([*shown, (end_s + 1, "")])
+            if until_s > from_s
+        )
+        logic = {"id": signal_id, "type": "static", "programID": "replay", "offset": shown[0][0]}
+        yield element("tlLogic", logic, phases)
