@@ -21,6 +21,8 @@ FLOW_SPREAD = 0.3
 HEAD_START_S = 2.0
 _LEAVING_PER_S = SATURATION_PER_H / 3600
 _CREEP_MPS = 0.01
+# SUMO stops this far short of a red.
+_LINE_GAP_M = 1.0
 _GO = "Gg"
 
 
@@ -58,12 +60,13 @@ class CarQueues:
             wait_s = queue.cars / _LEAVING_PER_S - HEAD_START_S
             if bus_id not in tracker.running or (now_s >= queue.closes_s and wait_s <= 0):
                 del self._queues[bus_id]
-            elif is_green and wait_s > 0:
+            elif wait_s > 0:
                 away_m = line.at_m - tracker.locate(queue.bus).position_m
                 if away_m < 0:
                     del self._queues[bus_id]
-                else:
-                    self.caps_mps[bus_id] = max((away_m - 1.0) / wait_s, _CREEP_MPS)
+                # One at the line would be over it in the step in which the green comes.
+                elif is_green or away_m < 2 * _LINE_GAP_M:
+                    self.caps_mps[bus_id] = max((away_m - _LINE_GAP_M) / wait_s, _CREEP_MPS)
 
     def _meet(self, now_s: float, bus: LiveBus) -> None:
         if bus.stretch >= len(bus.stretches) or bus.halted_since_s is not None:
