@@ -60,7 +60,7 @@ Traffic = Annotated[
     options.Traffic,
     Option(
         case_sensitive=False,
-        help="Simulate every car, or give mixed lanes varying speeds, which is far faster.",
+        help="cars simulates every car. meso is many times faster. speeds leaves out their cost.",
     ),
 ]
 Interval = Annotated[float, Option(metavar="S", help="Seconds between decisions.")]

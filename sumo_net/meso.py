@@ -22,18 +22,16 @@ DRAIN_S = 900
 # Cars that are still stuck by this long after the run are counted as they stand.
 _GIVE_UP_S = 3600
 _CONFIG = "cars.sumocfg"
-# Tuned once, against runs with every car. docs/results.md has the error on other scenarios.
 MODEL: dict[str, object] = {
     "mesosim": "true",
     "meso-junction-control": "true",
     "meso-lane-queue": "true",
     # With a queue for each lane, SUMO crashes unless the lanes inside junctions are left out.
     "no-internal-links": "true",
-    "meso-tauff": 1.13,
-    "meso-taufj": 1.13,
-    "meso-taujf": 1.73,
-    "meso-taujj": 1.4,
 }
+# Its cars start at full speed, so each green begins this much later. Without that a green serves
+# too many, and a shorter one seems to cost half of what it does.
+START_UP_S = 3.0
 
 
 def traffic_span_s(cars_due_s: tuple[float, float], begin_s: int) -> tuple[int, int]:
@@ -75,9 +73,7 @@ def write_inputs(
 
 
 @contextmanager
-def replaying(
-    run: Path, signal_ids: Collection[str], end_s: float, *, emissions: bool
-) -> Iterator["Replay"]:
+def replaying(run: Path, signal_ids: Collection[str], end_s: float) -> Iterator["Replay"]:
     """SUMO drives the cars while the block runs. The other signals keep their own programs."""
     folder = (run / FOLDER).resolve()
     write_xml(folder / "signals.add.xml", "additional", _programs(run, signal_ids, end_s))
@@ -90,7 +86,7 @@ def replaying(
             str(end_s + _GIVE_UP_S),
         ),
         *("--no-step-log", "true", "--xml-validation", "never", "--xml-validation.routes", "never"),
-        *outputs.request_vehicle_outputs(folder, emissions=emissions),
+        *outputs.request_vehicle_outputs(folder, emissions=False),
     ]
     with (
         (folder / outputs.LOG).open("wb") as log,
@@ -126,9 +122,24 @@ def _programs(run: Path, signal_ids: Collection[str], end_s: float) -> Iterator[
             switches[signal_id].append((time_s, state))
     for signal_id, shown in switches.items():
         phases = (
-            f'<phase duration="{until_s - from_s:g}" state="{state}"/>'
-            for (from_s, state), (until_s, _) in pairwise([*shown, (end_s + 1, "")])
-            if until_s > from_s
+            f'<phase duration="{length_s:.3f}" state="{state}"/>'
+            for length_s, state in effective_phases(shown, end_s + 1)
         )
         logic = {"id": signal_id, "type": "static", "programID": "replay", "offset": shown[0][0]}
         yield element("tlLogic", logic, phases)
+
+
+def effective_phases(
+    shown: Sequence[tuple[float, str]], end_s: float
+) -> Iterator[tuple[float, str]]:
+    """The length and state of each phase, with every link that turns green START_UP_S late."""
+    before = shown[0][1]
+    for (from_s, state), (until_s, _) in pairwise([*shown, (end_s, "")]):
+        late = "".join(
+            "r" if was in "ru" and now in "Gg" else now
+            for was, now in zip(before, state, strict=True)
+        )
+        late_s = min(START_UP_S, until_s - from_s) * (late != state)
+        phases = (late_s, late), (until_s - from_s - late_s, state)
+        yield from (phase for phase in phases if phase[0] > 0)
+        before = state

@@ -67,7 +67,8 @@ def run(
     demand
         A factor on the passenger arrival rates.
     traffic
-        "cars" simulates every car. "speeds" gives mixed lanes seeded speeds, and is far faster.
+        "cars" simulates every car. "meso" drives them after the buses in SUMO's mesoscopic model,
+        many times faster. "speeds" leaves their cost out.
     interval, evaluations
         Seconds between decisions, and the candidates that a search may try for each.
     compliance

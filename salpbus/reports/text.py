@@ -9,7 +9,10 @@ def assumed(assumptions: Sequence[str]) -> str:
     return f"Assumed, not observed: {'; '.join(assumptions)}."
 
 
-NO_CARS = "No cars were simulated, so everybody's time is that of the passengers alone."
+NO_CARS = (
+    "No cars were simulated, so everybody's time is that of the passengers alone. "
+    "--traffic meso adds the cars' cost, and is nearly as quick."
+)
 
 
 EXAMPLE = (

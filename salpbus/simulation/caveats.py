@@ -63,6 +63,8 @@ def run_warnings(
     if metrics["collisions"]:
         warnings.append(f"Collisions: {metrics['collisions']}. See sumo/sumo.log.")
     warnings += [*measurement.warnings, *_slips(outcome)]
+    if options.traffic == "meso" and metrics["cars"]:
+        warnings += _beyond_meso(options, measurement)
     if scenario and options.controller == BASELINE:
         warnings += _off_timetable(measurement.runs)
     return warnings
@@ -95,6 +97,30 @@ def _slips(outcome: Outcome) -> Iterator[str]:
             f"({listing(slipped, 6)}). Their debts were carried on"
             + (f", but {lost_s:.0f} s of green could not be repaid." if lost_s else ".")
         )
+
+
+def _beyond_meso(options: RunOptions, measurement: Measurement) -> Iterator[str]:
+    """The cars are driven after the buses, so neither signals nor buses could answer to them."""
+    signals, responsive, jammed = measurement.inventory.signals, [], []
+    for row in measurement.tables["by_signal"]:
+        programs = signals[str(row["signal_id"])].programs.values()
+        cycle_s = max(sum(phase.duration_s for phase in each.phases) for each in programs)
+        if any(each.kind != "static" for each in programs):
+            responsive.append(str(row["signal_id"]))
+        if float(row["bus_road_delay_s"] or 0) > cycle_s:
+            jammed.append(str(row["signal_id"]))
+    if responsive:
+        yield (
+            f"--traffic meso cannot be right at signals that respond to traffic "
+            f"({listing(responsive, 6)}): they ran with no cars to respond to. Use --traffic cars."
+        )
+    if jammed:
+        yield (
+            f"The buses' road is jammed at {listing(jammed, 6)}: cars wait for more than a cycle. "
+            "With --traffic meso the buses are not caught in that. Use --traffic cars."
+        )
+    if options.emissions:
+        yield "The cars' CO2 needs --traffic cars: mesoscopic cars neither brake nor speed up."
 
 
 def _off_timetable(runs: Sequence[BusRun]) -> Iterator[str]:

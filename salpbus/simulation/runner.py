@@ -57,9 +57,7 @@ def simulate_into(
         on_status(Status("driving the cars", 1.0))
         changing = {name for name, signal in inventory.signals.items() if len(signal.programs) > 1}
         replayed = changing | inventory.met_signal_ids()
-        with meso.replaying(
-            sumo_folder, replayed, outcome.end_s, emissions=options.emissions
-        ) as cars:
+        with meso.replaying(sumo_folder, replayed, outcome.end_s) as cars:
             measurement = measure(sumo_folder, inventory, outcome, loop.scope, cars.finished)
     else:
         on_status(Status("measuring", 1.0))

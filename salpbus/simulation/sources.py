@@ -66,6 +66,11 @@ class Source:
             return stage_config(
                 self.path, folder, seed=options.seed, begin_s=options.begin_s, end_s=options.end_s
             )
+        if options.traffic == "meso":
+            raise InputError(
+                "--traffic meso replays the signals of a run, so it has no files for plain SUMO. "
+                "Build with --traffic cars or speeds."
+            )
         from sumo_net.build import build_scenario
 
         return build_scenario(

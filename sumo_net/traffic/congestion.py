@@ -9,8 +9,9 @@ from sumo_net.service.buses import Sections
 from sumo_net.service.stops import Ways, pattern_key
 
 STEP_S = 300
-# At full load a road takes 1 + SLOWDOWN times as long as an empty one, on average.
-SLOWDOWN = 0.5
+# At full load a road takes 1 + SLOWDOWN times as long as an empty one, on average. It is so little
+# since buses are slower than cars anyway. They lose their time in the queues at signals.
+SLOWDOWN = 0.05
 # A lane is at full load with this share of its saturation flow: it has green for no longer.
 GREEN_SHARE = 0.4
 # The standard deviations of the logarithm of the delay: between roads, and over time on each.

@@ -1,0 +1,96 @@
+"""--traffic meso, against a run with every car and against queues worked out on paper."""
+
+import csv
+import gzip
+
+import pytest
+
+import salpbus
+from scenarios.folder import write_scenario
+from sumo_net.meso import START_UP_S, effective_phases
+from tests import hostile, tiny
+from tests.tiny_map import write_map
+
+GREENS_S = (10, 28, 10, 30)
+
+
+def junction(cars_per_h=(600, 400), buses=8, **options):
+    departures_s = [tiny.SIX + 317 * number for number in range(buses)]
+    options = {"stops_m": (0, 1200), "signals_m": (700,), "greens_s": GREENS_S} | options
+    return tiny.corridor(departures_s=departures_s, cars_per_h=cars_per_h, **options)
+
+
+def at_signal(result):
+    with (result.folder / "by_signal.csv").open(encoding="utf-8-sig") as file:
+        return next(csv.DictReader(file))
+
+
+def test_only_a_link_that_turns_green_starts_late():
+    shown = [(0, "Gr"), (20, "Gy"), (23, "Gr"), (30, "GG"), (50, "gG")]
+    assert list(effective_phases(shown, 60)) == [
+        *[(20, "Gr"), (3, "Gy"), (7, "Gr")],
+        *[(START_UP_S, "Gr"), (20 - START_UP_S, "GG"), (10, "gG")],
+    ]
+
+
+def test_the_same_cars_lose_about_as_much_as_when_each_is_simulated(run):
+    meso, cars = (run(junction(), traffic=traffic) for traffic in ("meso", "cars"))
+    assert meso.metrics["cars"] == cars.metrics["cars"] > 500
+    assert meso.metrics["car_delay_s"] == pytest.approx(cars.metrics["car_delay_s"], rel=0.25)
+    assert at_signal(meso)["car_passages"] == at_signal(cars)["car_passages"]
+    assert "meso" not in " ".join(meso.warnings)
+
+
+def test_the_buses_run_as_with_speeds(run):
+    meso, speeds = (run(junction(), "foresight", traffic=name) for name in ("meso", "speeds"))
+    visits = [(each.folder / "stop_visits.csv").read_bytes() for each in (meso, speeds)]
+    assert visits[0] == visits[1]
+
+
+def test_the_cars_meet_the_switches_that_really_happened(run):
+    scenario = junction(buses=12)
+    plain, called = (run(scenario, each, traffic="meso") for each in ("none", hostile.Calls))
+    assert int(at_signal(called)["priorities"]) > 1
+    assert called.metrics["cross_street_delay_s"] > plain.metrics["cross_street_delay_s"]
+
+
+def test_a_bus_waits_for_the_cars_that_came_before_it(run):
+    """On a mixed lane that is, and not on a bus lane."""
+
+    def lost_s(**options):
+        times_s = [
+            run(junction(cars_per_h, **options), traffic="speeds").metrics["bus_trip_s"]
+            for cars_per_h in ((1200, 100), None)
+        ]
+        return times_s[0] - times_s[1]
+
+    assert 5 < lost_s() < 40
+    assert lost_s(bus_lanes_m=[(0, 1200)]) == pytest.approx(0, abs=1.5)
+
+
+def test_it_says_where_it_cannot_be_right(run):
+    jammed = run(junction((3500, 400), buses=3), traffic="meso", emissions=True)
+    said = " ".join(jammed.warnings)
+    assert "jammed at J0" in said
+    assert "CO2 needs --traffic cars" in said
+    assert jammed.metrics["car_co2_kg"] is None
+
+
+def test_it_runs_on_real_streets_and_names_their_actuated_signals(tmp_path):
+    write_scenario(junction(buses=2, signals_m=()), tmp_path / "feed")
+    feed = {"feed": tmp_path / "feed", "routes": ["A"]}
+    mapped = salpbus.import_gtfs(**feed, osm=write_map(tmp_path / "town.osm"), out=tmp_path / "a")
+    fixed = salpbus.run(mapped.folder, controller="none", traffic="meso", out=tmp_path / "run")
+    assert int(at_signal(fixed)["car_passages"]) > 0
+    assert "respond" not in " ".join(fixed.warnings)
+
+    text = gzip.decompress(next(mapped.folder.glob("*.net.xml.gz")).read_bytes()).decode()
+    (tmp_path / "own.net.xml").write_text(text.replace('type="static"', 'type="actuated"'))
+    own = salpbus.import_gtfs(**feed, net=tmp_path / "own.net.xml", out=tmp_path / "b")
+    actuated = salpbus.run(own.folder, controller="none", traffic="meso", out=tmp_path / "run")
+    assert "respond to traffic (J1" in " ".join(actuated.warnings)
+
+
+def test_it_has_no_files_for_plain_sumo(tmp_path):
+    with pytest.raises(salpbus.InputError, match="replays the signals"):
+        salpbus.build("beijing-f1", out=tmp_path / "files", traffic="meso")
