@@ -1,14 +1,11 @@
 """Signal plans by time of day for Beijing's mapped junctions, coordinated for the cars."""
 
-import cmath
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from scenarios.geometry import Floats, Projection, heading_at, passes
 from scenarios.importing.assumptions import PEAK_CROSS_PER_H, PEAK_MAIN_PER_H
@@ -16,6 +13,7 @@ from scenarios.model import SIGNAL_REACH_M, Scenario, SignalProgram
 from scenarios.phases import Phase
 from scenarios.settings import Settings
 from sumo_net.signals.green_splits import split_cycle
+from sumo_net.signals.green_waves import Block, coordinated_offsets_s, middle_of_green_s
 
 
 class Plan(NamedTuple):
@@ -60,14 +58,17 @@ def coordinated_programs(scenario: Scenario, are_major: Sequence[bool]) -> Itera
     axes: dict[int, set[bool]] = defaultdict(set)
     for each in (each for way in ways for each in way):
         axes[each.signal] |= {each.comes_north_south, each.leaves_north_south}
+    radii_m = np.linalg.norm(points, axis=1)
     for plan in PLANS:
         phases = [
             _phases(scenario.settings, plan.cycle_s, axes[number], is_major)
             for number, is_major in enumerate(are_major)
         ]
-        offsets_s = _offsets_s(plan, ways, phases, np.linalg.norm(points, axis=1))
-        for signal, own, offset_s in zip(scenario.signals, phases, offsets_s, strict=True):
-            yield SignalProgram(signal.id, plan.start_h * 3600, plan.cycle_s, offset_s, phases=own)
+        blocks = (block for way in ways for block in _blocks(plan, way, phases, radii_m))
+        offsets_s = coordinated_offsets_s(blocks, plan.cycle_s)
+        for number, signal in enumerate(scenario.signals):
+            timing = plan.start_h * 3600, plan.cycle_s, offsets_s[str(number)]
+            yield SignalProgram(signal.id, *timing, phases=phases[number])
 
 
 def _passes(shape: Floats, points: Floats) -> list[_Pass]:
@@ -103,46 +104,12 @@ def _phases(
     return split_cycle(cycle_s, phases, np.array(lane_cars), settings.signals)
 
 
-def _offsets_s(
-    plan: Plan, ways: Sequence[Sequence[_Pass]], phases: Sequence[Sequence[Phase]], radii_m: Floats
-) -> list[int]:
-    """A car that passes in the middle of one green reaches the middle of the next.
-
-    Where the two directions want different offsets, they meet by their weights. Where streets form
-    a ring, its longest block is left out.
-    """
-    wishes: dict[tuple[int, int], complex] = defaultdict(complex)
-    lengths_m = np.zeros((len(phases), len(phases)))
-    for before, after in (pair for way in ways for pair in pairwise(way)):
+def _blocks(
+    plan: Plan, way: Sequence[_Pass], phases: Sequence[Sequence[Phase]], radii_m: Floats
+) -> Iterator[Block]:
+    for before, after in pairwise(way):
         a, b, length_m = before.signal, after.signal, after.along_m - before.along_m
-        later_s = _middle_s(phases[a], before.leaves_north_south) + length_m / WAVE_MPS
-        later_s -= _middle_s(phases[b], after.comes_north_south)
+        later_s = middle_of_green_s(phases[a], _AXES[before.leaves_north_south][0] + "T")
+        later_s -= middle_of_green_s(phases[b], _AXES[after.comes_north_south][0] + "T")
         weight = plan.inbound_weight if radii_m[b] < radii_m[a] else 1
-        wish = cmath.rect(weight, math.tau * later_s / plan.cycle_s)
-        wishes[a, b] += wish
-        wishes[b, a] += wish.conjugate()
-        lengths_m[a, b] = length_m
-    order, parents = breadth_first_order(minimum_spanning_tree(lengths_m), 0, directed=False)
-    return _along_tree(order.tolist(), parents.tolist(), wishes, plan.cycle_s)
-
-
-def _along_tree(
-    order: Sequence[int],
-    parents: Sequence[int],
-    wishes: Mapping[tuple[int, int], complex],
-    cycle_s: int,
-) -> list[int]:
-    assert len(order) == len(parents), "the lines share no signal"
-    offsets_s = [0] * len(order)
-    for signal in order[1:]:
-        later_s = cmath.phase(wishes[parents[signal], signal]) / math.tau * cycle_s
-        offsets_s[signal] = round(offsets_s[parents[signal]] + later_s) % cycle_s
-    return offsets_s
-
-
-def _middle_s(phases: Sequence[Phase], is_north_south: bool) -> float:
-    """From the start of the cycle to the middle of that street's through green."""
-    index = next(
-        i for i, p in enumerate(phases) if p.movements[0].startswith(_AXES[is_north_south])
-    )
-    return sum(p.green_s + p.change_s for p in phases[:index]) + phases[index].green_s / 2
+        yield Block(str(a), str(b), later_s + length_m / WAVE_MPS, weight / length_m)

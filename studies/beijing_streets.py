@@ -31,7 +31,7 @@ from studies import beijing
 from studies.beijing_map import mapped_crossings
 from studies.beijing_plans import MINOR_SHARE, coordinated_programs
 from sumo_net.osm.convert import CREDIT
-from sumo_net.timing.on_time import Streetscape
+from sumo_net.timing.on_time import RunningModel
 
 
 class Stretch(NamedTuple):
@@ -190,7 +190,7 @@ def _trips(
 ) -> Iterator[Trip]:
     """With the running times of the period in which each is half an hour on its way."""
     rows = beijing.rows_of(data / "line1_departures.csv", "direction_id departure_time")
-    running_times, dwell = Streetscape(scenario).running_times(STREET), STREET.dwell
+    running_times, dwell = RunningModel.of(scenario).running_times_s, STREET.dwell
     dwell_s = dwell.fixed_s + 1.3 * dwell.per_passenger_s * RIDERS_PER_CALL
     for number, line in enumerate(scenario.lines):
         pattern = line.patterns[0]

@@ -16,7 +16,7 @@ from salpbus import cli
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from salpbus.storage.files import read_summary
 from scenarios.clock import format_clock, parse_clock
-from studies import decisions, large_records, search_benchmark
+from studies import decisions, large_records, real_streets, search_benchmark
 from studies.guard_benchmark import count_cuts
 from studies.large_feed import write_large_feed
 from studies.resource_use import measure, measure_program
@@ -171,6 +171,13 @@ def records(most: int = 5_000_000) -> None:
             few, many = (measure_program(*program, str(write(n))) for n in (most // 10, most))
             ratio = many.processor_s / few.processor_s
             print(f"{kind}: {few} and {many}, {ratio:.1f} times the processor time")
+
+
+@app.command()
+def streets(data: Path, out: Path, only: str = "") -> None:
+    """Imports against their timetables, lines on maps, and Beijing's streets. It can be resumed."""
+    for finding in real_streets.findings(data, out, only):
+        print(finding, flush=True)
 
 
 if __name__ == "__main__":

@@ -34,8 +34,6 @@ LANE_M = (800.0, 1700.0)
 GAP_M = (600.0, 1400.0)
 SHORTEST_LANE_M = 150.0
 BOARDINGS_PER_CALL = 2.0
-# The mean of the greater of those who get on and off, when both are Poisson about that mean.
-BUSIER_DOOR_PER_CALL = 2.7
 # Cars on each arm at the peak. The busiest approach is then about 80% saturated.
 PEAK_MAIN_PER_H, PEAK_CROSS_PER_H = 1000, 650
 # The share of the peak's volume from each hour on.

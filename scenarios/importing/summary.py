@@ -46,7 +46,7 @@ def assumed(scenario: Scenario, *, has_own_timings: bool = False) -> Iterator[st
         f"A stop takes {dwell.fixed_s:.0f} s and {dwell.per_passenger_s:.0f} s a passenger. Early "
         f"buses {'wait' if holds else 'do not wait'} at timepoints (scenario.toml)."
     )
-    yield f"{assumptions.BOARDINGS_PER_CALL:.0f} people board each bus at each stop (demand.csv)."
+    yield f"Up to {assumptions.BOARDINGS_PER_CALL:.0f} people a bus come to each stop (demand.csv)."
     peak = max(scenario.car_volumes, key=lambda row: row.main_per_h)
     yield (
         f"At the peaks, {peak.main_per_h:.0f} cars an hour each way on two lanes, and "

@@ -1,7 +1,7 @@
 """Plausible programs for the signals of a map, which holds no timings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,9 +13,10 @@ from scenarios.settings import SignalLimits
 from sumo_net.constants import KMH
 from sumo_net.inputs.network import Network
 from sumo_net.signals.green_splits import split_cycle
+from sumo_net.signals.green_waves import Block, coordinated_offsets_s, middle_of_green_s
 from sumo_net.signals.site import Site
 from sumo_net.streets.drives import Drive
-from sumo_net.streets.junctions import Junction, angle_between, passed_signals
+from sumo_net.streets.junctions import Junction, angle_between
 
 # Approaches that face each other within this angle may have green together.
 FACING = math.radians(45)
@@ -25,46 +26,56 @@ WALK_S = 15
 WAVE_SHARE = 0.85
 # A road with a higher limit gets a second more of yellow.
 FAST_ROAD_MPS = 55 * KMH
-# A phase gets time as if it had at least this many cars an hour on a lane; more if it has buses.
-LEAST_PER_H, BUS_PER_H = 60.0, 300.0
+# A phase gets time as if it had at least this many cars an hour on a lane.
+LEAST_PER_H = 60.0
 
 
-def green_waves_s(network: Network, drives: Sequence[Drive]) -> dict[str, tuple[str, int]]:
-    """For each signal: the edge by which a line first comes to it, and when its cars do."""
-    waves: dict[str, tuple[str, int]] = {}
-    signal_ids = set(passed_signals(network, [drive.edge_ids for drive in drives]))
+def green_waves_s(
+    network: Network,
+    drives: Sequence[Drive],
+    junctions: Mapping[str, Junction],
+    phases: Mapping[str, Sequence[Phase]],
+) -> dict[str, int]:
+    """Offsets for the cars along the lines. Signals that are close together count most."""
+    blocks = []
     for drive in drives:
-        time_s, at_m = 0.0, 0.0
+        time_s, at_m, before = 0.0, 0.0, None
         for (edge_id, onto), (_, end_m) in zip(
             pairwise(drive.edge_ids), drive.spans_m, strict=False
         ):
             time_s += (end_m - at_m) / (WAVE_SHARE * network.edges[edge_id][0].speed_mps)
-            at_m = end_m
-            for link in network.links[edge_id]:
-                if link.to_edge_id == onto and link.signal_id and link.signal_id in signal_ids:
-                    time_s = waves.setdefault(link.signal_id, (edge_id, round(time_s) % CYCLE_S))[1]
-    return waves
+            link, at_m = next(k for k in network.links[edge_id] if k.to_edge_id == onto), end_m
+            if junction := junctions.get(link.signal_id or ""):
+                middle_s = middle_of_green_s(phases[junction.id], junction.movement(edge_id, link))
+                if before:
+                    later_s = before[1] + time_s - middle_s
+                    blocks.append(Block(before[0], junction.id, later_s, 1 / (time_s + 1)))
+                time_s, before = 0.0, (junction.id, middle_s)
+    return dict.fromkeys(junctions, 0) | coordinated_offsets_s(blocks, CYCLE_S)
 
 
 def assume_phases(
-    network: Network, junction: Junction, site: Site, first_edge_id: str, limits: SignalLimits
+    network: Network, junction: Junction, site: Site, limits: SignalLimits, bus_per_h: float
 ) -> tuple[Phase, ...]:
-    """A phase for each street, that of first_edge_id first. A lone street stops for pedestrians."""
+    """A phase for each street, the buses' first. A lone street stops for pedestrians.
+
+    A phase with buses gets time as if it had at least bus_per_h cars an hour on a lane.
+    """
+    driven = set(map(direction_of, site.driven))
     is_fast = any(network.edges[e][0].speed_mps > FAST_ROAD_MPS for e in junction.directions)
-    streets = _streets(junction, first_edge_id)
+    streets = _streets(junction, driven)
     phases = [Phase(street, 0, limits.yellow_s + is_fast, ALL_RED_S) for street in streets]
     if len(phases) == 1:
         green_s = CYCLE_S - phases[0].change_s - WALK_S
         return replace(phases[0], green_s=green_s), Phase((), WALK_S, 0, 0, WALK_S)
     per_h = max(site.loads(site.greens(phases))[1], key=np.sum)
-    driven = set(map(direction_of, site.driven))
-    least_per_h = [LEAST_PER_H if driven.isdisjoint(p.movements) else BUS_PER_H for p in phases]
+    least_per_h = [LEAST_PER_H if driven.isdisjoint(p.movements) else bus_per_h for p in phases]
     return split_cycle(CYCLE_S, phases, np.maximum(per_h, least_per_h), limits)
 
 
-def _streets(junction: Junction, first_edge_id: str) -> list[tuple[str, ...]]:
+def _streets(junction: Junction, driven: Collection[str]) -> list[tuple[str, ...]]:
     """The approaches, in pairs where two face each other and their through traffic keeps apart."""
-    edge_ids = [first_edge_id, *junction.directions]
+    edge_ids = sorted(junction.directions, key=lambda e: junction.directions[e] not in driven)
     angles = {junction.directions[edge_id]: junction.angles[edge_id] for edge_id in edge_ids}
     movements = junction.movements
     crossing = {

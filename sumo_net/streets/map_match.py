@@ -12,17 +12,20 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from scenarios.geometry import Floats, heading_at
+from scenarios.geometry import Floats, heading_at, point_at
 from scenarios.model import Pattern, Stop
 from sumo_net.streets.graph import RoadGraph, Router, Spot
 
 STOP_REACH_M = 60.0
 _SPOTS_TRIED = 10
-# So many stops in a row may be passed over although they lie beside a road.
-_MOST_SKIPPED = 3
+# So many marks in a row may be passed over although they lie beside a road.
+_MOST_SKIPPED = 4
+# A shape goes far round if it is this many times as long as the straight line, and this much more.
+_ROUNDABOUT, _ROUND_M = 1.5, 200.0
 
 # Costs, in metres of detour.
 _SKIP_M = 4000.0
+_OUT_OF_TURN_M = 300.0
 _PER_METRE_AWAY = 3.0
 _WRONG_SIDE_M = 15.0
 _WRONG_HEADING_M = 60.0
@@ -47,9 +50,19 @@ class Match:
 
 
 @dataclass(frozen=True)
+class _Mark:
+    """A place that the way should pass: a stop, by its index, or a point of the shape."""
+
+    stop: int | None
+    along_m: float
+    point: Floats
+    skip_m: float
+
+
+@dataclass(frozen=True)
 class _Choice:
     cost_m: float
-    stop: int
+    mark: _Mark
     spot: Spot
     before: "_Choice | None"
     limit_m: float = 0.0
@@ -63,25 +76,47 @@ def match_pattern(
     points = graph.to_metres([(stops[name].lon, stops[name].lat) for name in pattern.stop_ids])
     # A feed without shapes has straight lines from stop to stop, which say nothing of the way.
     is_drawn = len(shape) > len(points)
-    headings = heading_at(shape, pattern.stop_along_m)
-    options = {
-        index: spots
-        for index, point in enumerate(points)
-        if (spots := _best_spots(graph, point, headings[index], is_drawn))
-    }
+    marks = _marks(shape, points, pattern.stop_along_m, may_skip)
+    headings = heading_at(shape, [mark.along_m for mark in marks])
+    options = [
+        (mark, spots)
+        for mark, heading in zip(marks, headings, strict=True)
+        if (spots := _best_spots(graph, mark.point, heading, is_drawn))
+    ]
     if not options:
         return Match((), (), (), ())
     dearness = _dearness(graph, shape if is_drawn else None)
     router = graph.router(dearness)
-    search = _Search(graph, router, dearness, _SKIP_M if may_skip else 1e9)
-    choices = search.run(options, pattern.stop_along_m)
-    roads, legs = [choices[0].spot.road], [0]
-    for start, goal in pairwise(choices):
+    path = _Search(graph, router, dearness).run(options)
+    at_stops = [index for index, choice in enumerate(path) if choice.mark.stop is not None]
+    if not at_stops:
+        return Match((), (), (), ())
+    path = path[at_stops[0] : at_stops[-1] + 1]
+    roads, legs = [path[0].spot.road], [0]
+    for start, goal in pairwise(path):
         if not _follows_on_one_road(start.spot, goal.spot):
             roads += router.way(start.spot.road, goal.spot.road, goal.limit_m)
         legs.append(len(roads) - 1)
-    kept, places = zip(*((choice.stop, choice.spot) for choice in choices), strict=True)
-    return Match(kept, places, tuple(legs), tuple(roads))
+    calls = [
+        (c.mark.stop, c.spot, leg)
+        for c, leg in zip(path, legs, strict=True)
+        if c.mark.stop is not None
+    ]
+    kept, places, stop_legs = zip(*calls, strict=True)
+    return Match(kept, places, stop_legs, tuple(roads))
+
+
+def _marks(shape: Floats, stops: Floats, along_m: Sequence[float], may_skip: bool) -> list[_Mark]:
+    """The stops and, where the shape goes far round between two, two points on the way."""
+    marks = [_Mark(0, 0.0, stops[0], _SKIP_M if may_skip else 1e9)]
+    for stop, (from_m, to_m) in enumerate(pairwise(along_m), 1):
+        round_m = to_m - from_m - _ROUNDABOUT * math.dist(stops[stop - 1], stops[stop])
+        for at_m in np.linspace(from_m, to_m, 4)[1:3] if round_m > _ROUND_M else ():
+            marks.append(_Mark(None, at_m, point_at(shape, at_m), _DEAREST * (to_m - from_m) / 2))
+        # A stop that the shape does not reach in its turn is not worth a ride round the block.
+        skip_m = _SKIP_M if to_m > from_m else _OUT_OF_TURN_M
+        marks.append(_Mark(stop, to_m, stops[stop], skip_m if may_skip else 1e9))
+    return marks
 
 
 @dataclass(frozen=True)
@@ -89,32 +124,31 @@ class _Search:
     graph: RoadGraph
     router: Router
     dearness: Floats
-    skip_m: float
 
-    def run(
-        self, options: Mapping[int, Sequence[tuple[float, Spot]]], along_m: Sequence[float]
-    ) -> list[_Choice]:
-        order = list(options)
+    def run(self, options: Sequence[tuple[_Mark, Sequence[tuple[float, Spot]]]]) -> list[_Choice]:
+        # What it costs to pass over all the marks before each.
+        skips_m = np.cumsum([0, *(mark.skip_m for mark, _ in options)]).tolist()
         best = [
-            [_Choice(rank * self.skip_m + cost, stop, spot, None) for cost, spot in options[stop]]
-            for rank, stop in enumerate(order)
+            [_Choice(skips_m[rank] + cost_m, mark, spot, None) for cost_m, spot in spots]
+            for rank, (mark, spots) in enumerate(options)
         ]
-        for rank, stop in enumerate(order[:-1]):
-            ahead = order[rank + 1 : rank + 2 + _MOST_SKIPPED]
-            limit_m = 2 * (_DEAREST * (along_m[ahead[-1]] - along_m[stop]) + _SKIP_M)
+        for rank, (mark, _) in enumerate(options[:-1]):
+            ahead = range(rank + 1, min(rank + 2 + _MOST_SKIPPED, len(options)))
+            limit_m = 2 * (_DEAREST * (options[ahead[-1]][0].along_m - mark.along_m) + _SKIP_M)
             table = self.router.costs_m([choice.spot.road for choice in best[rank]], limit_m)
-            for skipped, goal in enumerate(ahead):
-                known, expected_m = best[rank + 1 + skipped], along_m[goal] - along_m[stop]
-                for index, (own_m, spot) in enumerate(options[goal]):
+            for later in ahead:
+                (goal, spots), known = options[later], best[later]
+                usual_m = skips_m[later] - skips_m[rank + 1] - (goal.along_m - mark.along_m)
+                for index, (own_m, spot) in enumerate(spots):
                     for start, costs_m in zip(best[rank], table, strict=True):
-                        detour_m = self._driving_m(start.spot, spot, costs_m) - expected_m
-                        cost_m = start.cost_m + skipped * self.skip_m + own_m + detour_m
+                        driving_m = self._driving_m(start.spot, spot, costs_m)
+                        cost_m = start.cost_m + usual_m + own_m + driving_m
                         if cost_m < known[index].cost_m:
                             known[index] = _Choice(cost_m, goal, spot, start, limit_m)
         _, last = min(
             (
-                (choice.cost_m + left * self.skip_m, choice)
-                for left, choices in enumerate(reversed(best))
+                (choice.cost_m + skips_m[-1] - skips_m[rank + 1], choice)
+                for rank, choices in enumerate(best)
                 for choice in choices
             ),
             key=lambda ending: ending[0],

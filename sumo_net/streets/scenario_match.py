@@ -10,6 +10,7 @@ import numpy as np
 
 from scenarios.errors import InputError, listing
 from scenarios.geometry import Floats, distances_along, point_at
+from scenarios.gtfs.lines import MIN_PATTERN_M
 from scenarios.model import Line, Pattern, Scenario
 from sumo_net.service.stops import PatternKey, pattern_key
 from sumo_net.streets.graph import RoadGraph
@@ -37,13 +38,13 @@ def match_scenario(scenario: Scenario, network: Path, origin: str) -> tuple[Scen
         for pattern in line.patterns:
             key, match = pattern_key(pattern), match_pattern(graph, pattern, scenario.stops)
             label = _label(scenario, line, pattern)
-            if len(match.kept) < 2:
+            laid = _laid(graph, pattern, match) if len(match.kept) > 1 else None
+            if laid is None or laid.stop_along_m[-1] < 2 * MIN_PATTERN_M:
                 reports.append(
                     f"{label} is left out with its {trip_counts[key]} trips: no two of its stops "
                     "are joined by roads of the network that are open to buses."
                 )
                 continue
-            laid = _laid(graph, pattern, match)
             matched[key] = match.kept, laid
             faults = [
                 *_lost_stops(scenario, graph, pattern, match),

@@ -50,25 +50,25 @@ class Survey:
     def own_programs(self) -> list[SignalProgram]:
         return [program for junction in self._junctions if (program := own_program(junction)[0])]
 
-    def assumed_programs(self) -> tuple[list[SignalProgram], dict[str, str]]:
+    def assumed_programs(self, bus_per_h: float) -> tuple[list[SignalProgram], dict[str, str]]:
         """A plausible program for each signal, and each as a tlLogic by id."""
-        by_id = {junction.id: junction for junction in self._junctions}
-        flows = Flows(self._scenario, self._network, self._edge_lists, by_id)
-        waves = green_waves_s(self._network, list(self._drives.values()))
-        programs, logics = [], {}
-        for junction in self._junctions:
-            site, (edge_id, offset_s) = (
-                make_site(junction, self._signal(junction), flows),
-                waves[junction.id],
-            )
-            phases = assume_phases(
-                self._network, junction, site, edge_id, self._scenario.settings.signals
-            )
-            programs.append(SignalProgram(junction.id, 0, CYCLE_S, offset_s, phases=phases))
-            logics[junction.id] = schedule_signal(
-                self._scenario, site, programs[-1:], flows.volumes
-            ).built_in()
-        return programs, logics
+        network, limits = self._network, self._scenario.settings.signals
+        junctions = {junction.id: junction for junction in self._junctions}
+        flows = Flows(self._scenario, network, self._edge_lists, junctions)
+        sites = {key: make_site(j, self._signal(j), flows) for key, j in junctions.items()}
+        phases = {
+            key: assume_phases(network, j, sites[key], limits, bus_per_h)
+            for key, j in junctions.items()
+        }
+        offsets_s = green_waves_s(network, list(self._drives.values()), junctions, phases)
+        programs = [
+            SignalProgram(key, 0, CYCLE_S, offsets_s[key], phases=phases[key]) for key in junctions
+        ]
+        schedules = (
+            schedule_signal(self._scenario, sites[p.signal_id], [p], flows.volumes)
+            for p in programs
+        )
+        return programs, {schedule.site.id: schedule.built_in() for schedule in schedules}
 
     def _signal(self, junction: Junction) -> Signal:
         lon, lat = self._graph.to_lon_lat(junction.point).tolist()

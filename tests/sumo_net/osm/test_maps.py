@@ -72,6 +72,15 @@ def test_bad_stops_do_not_lose_the_line(tmp_path):
     assert "1 of 4 stops left out as over 60 m from any road" in result.warnings[-1]
 
 
+def test_a_bus_goes_the_long_way_round_if_its_shape_does(tmp_path):
+    """Up Mill Road, over and down Church Lane is three times as far as along High Street."""
+    lane = [(400, 300), (400, 700), (1000, 700), (1000, 300)], {"highway": "residential"}
+    shape = [(0, 0), (400, 0), (400, 700), (1000, 700), (1000, 0), (1200, 0)]
+    line = tiny.network({"A": (shape, {"S0": 0, "S1": 350, "S2": 2450, "S3": 2600})})
+    result = imported(tmp_path, write_map(tmp_path / "map.osm", [*WAYS, lane]), line)
+    assert read_scenario(result.folder).patterns[0].stop_along_m[-1] == pytest.approx(2600, abs=40)
+
+
 def test_dual_carriageways_meet_at_one_signal_where_traffic_keeps_left(tmp_path):
     one_way = {"oneway": "yes"}
     hours = {"busway:left": "lane", "lanes:bus:conditional": "yes @ (Mo-Fr 07:00-09:00)"}

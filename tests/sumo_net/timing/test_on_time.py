@@ -69,7 +69,7 @@ def test_by_time_of_day_and_on_an_open_road(tmp_path):
 @pytest.mark.parametrize(("kmh", "cause"), [(200, "faster than the roads"), (1, "slower than any")])
 def test_a_timetable_that_no_bus_can_keep_is_reported(tmp_path, kmh, cause):
     result = imported(tiny.corridor(stops_m=TOWN_M, timetable_kmh=kmh), tmp_path)
-    assert f"The timetable of 1 of 1 trips is {cause}" in result.warnings[-1]
+    assert f"Trips whose timetable is {cause}" in result.warnings[-1]
 
 
 @pytest.mark.parametrize("holds", [True, False])
