@@ -50,9 +50,9 @@ def spoilt(folder, patterns, changes):
 
 
 @fuzzed
-@given(spoilings)
-def test_scenario_folders(changes):
-    with spoilt(GOOD / "scenario", ["*"], changes) as folder:
+@given(spoilings, st.sampled_from("12"))
+def test_scenario_folders(changes, version):
+    with spoilt(GOOD.parent / version / "scenario", ["*"], changes) as folder:
         assert read_scenario(folder).trips
 
 

@@ -27,6 +27,19 @@ def test_a_scenario_of_format_1_reads_and_runs(first, tmp_path):
     assert result.metrics["buses_finished"] == 3
 
 
+def test_a_scenario_of_format_2_reads_and_runs(tmp_path):
+    folder = Path(__file__).parents[2] / "formats/2/scenario"
+    scenario = read_scenario(folder)
+    assert [len(p.phase_list(scenario.settings.signals)) for p in scenario.programs] == [2, 4, 2]
+    assert scenario.programs[0].phases[1].min_green_s == 18
+    assert [signal.gives_priority for signal in scenario.signals] == [True, False]
+    assert scenario.speed_limits[0].limit_kmh == 70 and scenario.trips[1].no_pickup == {2}
+    result = salpbus.run(folder, controller="none", out=tmp_path / "run")
+    assert result.metrics["buses_finished"] == 3
+    # It is early at the timepoint.
+    assert result.table("stop_visits")[2]["actual_departure_time"][11:19] == "06:03:00"
+
+
 def test_a_run_of_format_1_opens(first):
     result = salpbus.load(first / "run")
     assert result.metrics["wait_s"] == 125.7 and len(result.table("stop_visits")) == 9
