@@ -1,7 +1,7 @@
 """What a SUMO configuration holds: its buses, stops, bus lanes and signals."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -90,6 +90,11 @@ class Signal:
     first_program_id: str
     switch_times_s: tuple[float, ...] = ()
     name: str = ""
+
+    @property
+    def running_programs(self) -> list[SignalProgram]:
+        first = self.programs[self.first_program_id]
+        return [*self.programs.values()] if self.switch_times_s else [first]
 
 
 @dataclass(frozen=True)
@@ -217,8 +222,15 @@ class Turn(NamedTuple):
     signal_id: str | None
 
 
+class Georeference(NamedTuple):
+    """What ties a network to the earth: its points are those of a projection, plus an offset."""
+
+    proj4: str
+    offset_m: Point
+
+
 class Roads(Protocol):
-    """The network, as far as the bridge and the metrics ask of it."""
+    """The network, as far as the bridge, the metrics and a report's map ask of it."""
 
     def trace(self, edge_ids: Sequence[str], stops: Sequence[BusStop], vehicle_class: str) -> Route:
         """The route over these edges. Raises NoRouteError if the stops are not along them."""
@@ -233,6 +245,13 @@ class Roads(Protocol):
 
     def headings(self, edge_id: str) -> tuple[complex, complex]:
         """The unit directions in which an edge begins and ends."""
+
+    def lane_shape(self, lane_id: str) -> Sequence[Point]: ...
+
+    def streets(self) -> Iterator[tuple[Sequence[Point], int]]:
+        """Each road for cars or buses, drawn on across its junction, and its number of lanes."""
+
+    def georeference(self) -> Georeference | None: ...
 
 
 class NoRouteError(ValueError):

@@ -28,6 +28,7 @@ from sumo_net.install import check_libraries
 
 if TYPE_CHECKING:
     from salpbus.batch.analysis import Analysis
+    from scenarios.model import Scenario
 
 MAX_RUNS = 100_000
 MAX_JOBS = 10_000
@@ -94,7 +95,10 @@ def run_batch(
         if scheduler is None:
             check_libraries()
             jobs = jobs and min(jobs, len(missing))
-        orders = {run: Order(request.options_for(run), batch.versions, keep) for run in missing}
+        orders = {
+            run: Order(request.options_for(run), batch.versions, keep, run.seed == batch.first_seed)
+            for run in missing
+        }
         try:
             _work(store, orders, sources, controllers, jobs, scheduler, show)
         except (KeyboardInterrupt, ConnectionError):
@@ -153,7 +157,16 @@ def _plan(
         settings=settings,
         versions=code_versions(),
         assumed={s.name: assumed_tables(s.scenario) if s.scenario else [] for s in request.sources},
+        days={s.name: _whole_day(s.scenario) for s in request.sources if s.scenario},
     )
+
+
+def _whole_day(scenario: "Scenario") -> dict[str, float]:
+    from scenarios.demand import demand_in_service
+
+    rows = demand_in_service(scenario, scenario.trips, 1.0)
+    passengers = sum(row.arrivals_per_h * (row.end_s - row.start_s) / 3600 for row in rows)
+    return {"trips": len(scenario.trips), "passengers": round(passengers, 1)}
 
 
 def _default_folder(request: Request, batch: Batch) -> Path:

@@ -12,7 +12,7 @@ from salpbus.options import BASELINE
 
 Row = dict[str, Any]
 CHANGE_SUFFIXES = ("_difference", "_low", "_high")
-_TEXT = ("name", *PLACE_KEYS.values())
+_TEXT = ("name", "no_priority", *PLACE_KEYS.values())
 
 
 class Places:

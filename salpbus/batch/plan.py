@@ -1,7 +1,7 @@
 """What a batch consists of, and the name under which each of its runs is stored."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,6 +49,8 @@ class Batch:
     assumed: dict[str, list[str]]
     # Format 1 measured a window as a day of its own, so its runs compare with no later ones.
     format: int = FORMAT
+    # For each scenario but a .sumocfg, the trips and the expected passengers of its whole day.
+    days: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.seeds * len(self.cases) * len(self.controllers)
@@ -75,7 +77,7 @@ class Batch:
     @classmethod
     def read(cls, folder: Path) -> "Batch":
         path = folder / "batch.json"
-        content = read_json(path)
+        content: dict[str, Any] = {"days": {}} | read_json(path)
         try:
             content["cases"] = [Case(**case) for case in content["cases"]]
             return cls(**{name: content[name] for name in cls.__dataclass_fields__})

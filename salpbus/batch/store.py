@@ -8,6 +8,7 @@ from typing import Any
 from salpbus.batch.plan import Batch, Run
 from salpbus.cluster.archives import unpack
 from salpbus.cluster.messages import Answer
+from salpbus.reports.sketch import read_sketch
 from salpbus.simulation.job import Failed
 from salpbus.storage.files import read_json, write_json
 from scenarios.errors import InputError
@@ -31,9 +32,17 @@ class Store:
         content = _read(self._path("failures", run))
         return Failed(content["error"], log=content.get("log", "")) if "error" in content else None
 
+    def sketch(self, run: Run) -> dict[str, Any] | None:
+        """What the report draws of a run. Only those of the first seed have one."""
+        return read_sketch(self._path("sketches", run))
+
     def has(self, run: Run, *, kept: bool) -> bool:
-        """Whether the run is stored, and with kept, its whole run folder too."""
-        return self.record(run) is not None and (not kept or self._kept_folder(run).is_dir())
+        """Whether the run is stored with its sketch, and with kept, its whole run folder too."""
+        return (
+            self.record(run) is not None
+            and (not kept or self.kept_folder(run).is_dir())
+            and (run.seed != self.batch.first_seed or self.sketch(run) is not None)
+        )
 
     def count_others(self) -> int:
         """How many stored runs are no part of this batch."""
@@ -47,13 +56,16 @@ class Store:
             write_json(path, run._asdict() | {"error": answer.error, "log": answer.log})
             return
         if answer.run_folder:
-            self._keep(answer.run_folder, self._kept_folder(run))
+            self._keep(answer.run_folder, self.kept_folder(run))
+        if answer.sketch:
+            (self.folder / "sketches").mkdir(exist_ok=True)
+            write_json(self._path("sketches", run), answer.sketch, indent=None)
         write_json(path, answer.record)
         self._path("failures", run).unlink(missing_ok=True)
 
     def remove_drafts(self) -> None:
         """Remove what a killed batch left half written."""
-        for pattern in (".*.part", "runs/.*.part", "failures/.*.part"):
+        for pattern in (".*.part", "runs/.*.part", "failures/.*.part", "sketches/.*.part"):
             for path in self.folder.glob(pattern):
                 if path.is_dir():
                     shutil.rmtree(path)
@@ -63,7 +75,7 @@ class Store:
     def _path(self, kind: str, run: Run) -> Path:
         return self.folder / kind / f"{self.batch.stored_name(run)}.json"
 
-    def _kept_folder(self, run: Run) -> Path:
+    def kept_folder(self, run: Run) -> Path:
         return self.folder / "runs" / self.batch.stored_name(run)
 
     def _keep(self, archive: bytes, folder: Path) -> None:

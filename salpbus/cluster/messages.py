@@ -19,6 +19,7 @@ class Order:
     options: RunOptions
     versions: dict[str, str]
     keep: bool
+    wants_sketch: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Finished:
 
     record: dict[str, Any]
     run_folder: bytes | None = None
+    sketch: dict[str, Any] | None = None
 
 
 Answer = Finished | Failed

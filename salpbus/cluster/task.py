@@ -20,6 +20,7 @@ def loaded_versions() -> dict[str, str]:
 
 
 def simulate(order: Order, scratch: Path, on_status: OnStatus) -> Answer:
+    from salpbus.simulation.figure_data import sketch_of
     from salpbus.simulation.run_folder import fill_run_folder
     from salpbus.simulation.runner import simulate_into
 
@@ -37,7 +38,8 @@ def simulate(order: Order, scratch: Path, on_status: OnStatus) -> Answer:
     simulated = fill(source, order.options, folder, on_status)
     stops = deviations_by_stop(simulated.inventory, simulated.measurement.served)
     record = simulated.summary | {"stop_deviations": stops} | simulated.measurement.tables
-    return Finished(record, pack(files_under(folder)) if order.keep else None)
+    sketch = sketch_of(source, simulated, folder, is_excerpt=True) if order.wants_sketch else None
+    return Finished(record, pack(files_under(folder)) if order.keep else None, sketch)
 
 
 def _listed(versions: dict[str, str]) -> str:

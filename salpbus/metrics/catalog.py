@@ -93,6 +93,7 @@ _PASSENGERS = (
 _BUSES = (
     _seconds("bus_trip_s", "Bus trip", "Mean time of a bus from first stop to last.", 0),
     _seconds("bus_trip_p90_s", "Slow bus trip", "Nine trips in ten take no longer than this.", 0),
+    _seconds("signal_delay_s", "Lost at signals", "Time on each trip that a bus loses at signals."),
     Metric(
         "timepoint_wait_s",
         "Waiting at timepoints",

@@ -7,10 +7,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.records import Ledger, Outcome
+from bridge.cycle import Cycle
+from bridge.records import Ledger, Outcome, Passage
 from bridge.tracker import SIGNAL_REACH_M
+from salpbus.metrics.bus_trips import BusRun
 from salpbus.metrics.traffic import Delay
-from sumo_net.inventory import BusTrip, Inventory, Roads
+from sumo_net.inventory import BusTrip, Inventory, Roads, Signal, SignalProgram
 from sumo_net.outputs import VehicleTrip, read_exit_times
 
 Row = dict[str, str | float | None]
@@ -47,9 +49,7 @@ def signal_rows(
     riders_s: dict[str, float] = defaultdict(float)
     for passage in outcome.passages:
         if trip := trips.get(passage.bus_id):
-            delay_s = passage.standing_s and passage.standing_s + _restart_s(
-                trip, passage.signal_id
-            )
+            delay_s = _delay_s(trip, passage)
             buses[passage.signal_id].add(delay_s)
             riders_s[passage.signal_id] += passage.load * delay_s
     rows: list[Row] = []
@@ -68,8 +68,53 @@ def signal_rows(
             "cross_street_delay_s": across.mean_s,
             "car_delay_h": both.total_s / 3600 if cars else None,
         }
-        rows.append(row | _account(outcome.ledgers.get(signal_id, Ledger()), priorities_s))
+        row |= _account(outcome.ledgers.get(signal_id, Ledger()), priorities_s)
+        rows.append(row | {"no_priority": _no_priority(inventory.signals[signal_id], inventory)})
     return rows
+
+
+def signal_delay_s(runs: Sequence[BusRun], passages: Iterable[Passage]) -> float | None:
+    """The part of bus_trip_s that is lost at signals. None if the buses pass none."""
+    timed = {run.trip.id: run for run in runs if run.time_s is not None}
+    if not any(run.trip.route.crossings for run in timed.values()):
+        return None
+    met = ((timed[each.bus_id], each) for each in passages if each.bus_id in timed)
+    delays_s = (_delay_s(run.trip, each) for run, each in met if _is_on_trip(run, each.time_s))
+    return sum(delays_s) / len(timed)
+
+
+def _is_on_trip(run: BusRun, time_s: float) -> bool:
+    """A trip is timed from its first stop to its last, if it has two."""
+    last, served = len(run.trip.calls) - 1, run.served
+    if not last:
+        return True
+    has_ended = bool(served) and served[-1].index == last and time_s > served[-1].visit.arrived_s
+    return bool(served) and time_s >= served[0].visit.left_s and not has_ended
+
+
+def _delay_s(trip: BusTrip, passage: Passage) -> float:
+    return passage.standing_s and passage.standing_s + _restart_s(trip, passage.signal_id)
+
+
+def _no_priority(signal: Signal, inventory: Inventory) -> str:
+    """Why none of the programs that it runs can give priority. Empty if one can."""
+    reasons = [_refusal(program, inventory.step_s) for program in signal.running_programs]
+    return reasons[0] if all(reasons) else ""
+
+
+def _refusal(program: SignalProgram, step_s: float) -> str:
+    if program.left_alone or program.kind != "static":
+        return program.left_alone or ""
+    cycle = Cycle(program, step_s)
+    leeway = cycle.leeway([0.0] * len(cycle.greens), [0.0] * (len(cycle.greens) + 1))
+    # Time can move from one green to a later one if no boundary between them is pinned.
+    is_open = False
+    for green in leeway:
+        can_change = green.least_change_s < green.most_change_s
+        if is_open and can_change:
+            return ""
+        is_open = (is_open or can_change) and green.earliest_end_s < green.latest_end_s
+    return "its limits on green and red leave no green room to move"
 
 
 def _restart_s(trip: BusTrip, signal_id: str) -> float:

@@ -21,7 +21,7 @@ from salpbus.metrics.catalog import METRICS
 from salpbus.metrics.headways import StopHeadways, regularity, stop_headways
 from salpbus.metrics.passengers import Journey, Service, passenger_cost_h, passenger_metrics
 from salpbus.metrics.places import line_rows, stop_rows
-from salpbus.metrics.signals import Row, signal_rows
+from salpbus.metrics.signals import Row, signal_delay_s, signal_rows
 from salpbus.metrics.traffic import Traffic
 from sumo_net import outputs
 from sumo_net.inputs.lines import name_lines
@@ -86,6 +86,7 @@ def measure(
         **trip_metrics(runs),
         **traffic.metrics(),
         "on_time_share": on_time_share(served),
+        "signal_delay_s": signal_delay_s(runs, outcome.passages),
         "buses_needed": sum(needed.values()) if needed else None,
         "bus_co2_kg": sum(co2_kg) if co2_kg else None,
         "person_cost_h": cost_h if journeys or cars.count else None,

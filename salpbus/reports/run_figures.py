@@ -169,9 +169,9 @@ def _places(name: str, places: Sequence[Sequence[Any]], marker: Figure) -> Figur
         "name": plain(name),
         "mode": "markers",
         "marker": marker,
-        "text": [plain(text) for text, _, _ in places],
-        "x": [x for _, x, _ in places],
-        "y": [y for _, _, y in places],
+        "text": [plain(text) for text, *_ in places],
+        "x": [place[1] for place in places],
+        "y": [place[2] for place in places],
         "hoverinfo": "text",
     }
 
@@ -179,7 +179,8 @@ def _places(name: str, places: Sequence[Sequence[Any]], marker: Figure) -> Figur
 def _termini(stops: Sequence[Sequence[Any]]) -> list[Figure]:
     style = {"arrowhead": 0, "arrowwidth": 1, "ax": 0, "ay": -24, "bgcolor": "white"}
     return [
-        {"text": plain(name), "x": x, "y": y} | style for name, x, y in (*stops[:1], *stops[-1:])
+        {"text": plain(name), "x": x, "y": y} | style
+        for name, x, y, *_ in (*stops[:1], *stops[-1:])
     ]
 
 

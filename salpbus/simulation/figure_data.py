@@ -1,47 +1,65 @@
-"""sketch.json: what a run's report draws, kept so that the report needs no other file."""
+"""A sketch: what a report draws of one run, kept so that the report needs no other file."""
 
 import math
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import shapely
-
 from salpbus.metrics.headways import StopHeadways
+from salpbus.simulation.drawn_buses import (
+    DrawnBus,
+    Span,
+    between,
+    by_line,
+    drawn_buses,
+    routes_of,
+    span_to_draw,
+    thinned,
+)
+from salpbus.simulation.map_data import map_data, way_of
 from salpbus.simulation.runner import Simulated
-from salpbus.storage.files import write_json
-from sumo_net.inventory import BusTrip, Inventory, Point, Route
+from salpbus.simulation.sources import Source
+from sumo_net.inventory import Point, Route
 from sumo_net.outputs import read_switches
 from sumo_net.service.periods import merged
 
-Span = tuple[float, float]
 Switches = Mapping[str, Sequence[tuple[float, str]]]
 
 MAX_DIAGRAMS = 40
-# Tracks and shapes are thinned to within this many metres, or seconds.
-TOLERANCE = 1.5
+# A replay, and a comparison's diagrams, cover no more than this of a run.
+EXCERPT_S = 4 * 3600.0
 _RED = "ru"
 
 
-def write_figure_data(folder: Path, simulated: Simulated) -> None:
-    """FigureData every line for the map, and the busiest ones for their diagrams."""
-    inventory = simulated.inventory
-    lines: dict[str, list[BusTrip]] = defaultdict(list)
-    for trip in inventory.trips:
-        if not trip.is_lost:
-            lines[trip.line].append(trip)
+def sketch_of(
+    source: Source, simulated: Simulated, folder: Path, *, is_excerpt: bool = False
+) -> dict[str, Any]:
+    """Every line for the map and the replay, and the busiest ones for their diagrams."""
+    inventory, scenario = simulated.inventory, source.scenario
+    plan = map_data(inventory, is_made_up=bool(scenario and not scenario.network_file))
     switches: dict[str, list[tuple[float, str]]] = defaultdict(list)
     for time_s, signal_id, state in read_switches(folder / "sumo"):
         switches[signal_id].append((time_s, state))
-    busiest = sorted(lines, key=lambda line: (-len(lines[line]), line))[:MAX_DIAGRAMS]
-    sketch = {
-        "map": _map(inventory, lines),
-        "diagrams": [_diagram(lines[line], simulated, switches) for line in busiest],
+    span_s, is_cut = span_to_draw(simulated, EXCERPT_S if is_excerpt else math.inf)
+    buses, lines = drawn_buses(simulated, span_s), by_line(inventory.trips)
+    busiest = sorted(lines, key=lambda line: -len(lines[line]))[:MAX_DIAGRAMS]
+    diagrams = []
+    for line in busiest:
+        own, main = [bus for bus in buses if bus.line == line], routes_of(lines[line])[0]
+        diagrams.append(
+            _street(line, main, simulated)
+            | _tracks(main, own)
+            | _signals(main, own, simulated, switches)
+        )
+    return {
+        "map": plan,
+        "is_cut": is_cut,
+        "diagrams": diagrams,
+        "replay": _replay(simulated, [signal[-1] for signal in plan["signals"]]),
     }
-    write_json(folder / "sketch.json", sketch, indent=None)
 
 
 def red_spans(switches: Iterable[tuple[float, str]], link: int, end_s: float) -> Iterator[Span]:
@@ -57,40 +75,11 @@ def red_spans(switches: Iterable[tuple[float, str]], link: int, end_s: float) ->
         yield since_s, end_s
 
 
-def _map(inventory: Inventory, lines: Mapping[str, Sequence[BusTrip]]) -> dict[str, Any]:
-    routes = _routes(inventory.trips)
-    stop_ids = dict.fromkeys(stop_id for route in routes for stop_id in route.stop_ids)
-    signal_ids = dict.fromkeys(c.signal_id for route in routes for c in route.crossings)
-    lane_ids = dict.fromkeys(leg.bus_lane_id for route in routes for leg in route.legs)
-    return {
-        "lines": {
-            line: [_thinned(route.shape) for route in _routes(trips)]
-            for line, trips in sorted(lines.items())
-        },
-        "bus_lanes": [_thinned(inventory.bus_lanes[one].shape) for one in lane_ids if one],
-        "stops": [
-            (_name(inventory, one), *map(round, inventory.stops[one].point)) for one in stop_ids
-        ],
-        "signals": [(one, *map(round, inventory.signals[one].point)) for one in signal_ids],
-    }
-
-
-def _diagram(trips: Sequence[BusTrip], simulated: Simulated, switches: Switches) -> dict[str, Any]:
-    """One line along its main route, in metres from the start and seconds."""
-    main, line, outcome = _routes(trips)[0], trips[0].line, simulated.outcome
-    tracks = [
-        (trip.trip_id, _thinned(piece))
-        for trip in trips
-        for piece in _along(main, trip.route, outcome.tracks.get(trip.id, ()))
-    ]
-    in_service = merged((track[0][0], track[-1][0]) for _, track in tracks)
-    signals = []
-    for crossing in main.crossings:
-        spans = red_spans(switches.get(crossing.signal_id, ()), crossing.link_index, outcome.end_s)
-        met = [(a, b) for a, b in spans if any(a <= to and since <= b for since, to in in_service)]
-        signals.append((crossing.signal_id, round(crossing.at_m), met))
+def _street(line: str, main: Route, simulated: Simulated) -> dict[str, Any]:
+    """A line's stops and bus lanes, in metres along its main route."""
+    stops = simulated.inventory.stops
+    names = [stops[stop_id].name or stop_id for stop_id in main.stop_ids]
     waits_s = _excess_waits_s(line, main, simulated.measurement.headways)
-    names = [_name(simulated.inventory, stop_id) for stop_id in main.stop_ids]
     return {
         "line": line,
         "stops": list(zip(names, map(round, main.stops_at_m), waits_s, strict=True)),
@@ -99,15 +88,75 @@ def _diagram(trips: Sequence[BusTrip], simulated: Simulated, switches: Switches)
             for leg in main.legs
             if leg.bus_lane_id
         ),
-        "signals": signals,
-        "tracks": tracks,
     }
 
 
-def _routes(trips: Iterable[BusTrip]) -> list[Route]:
-    """The ways that these buses take, the one that makes the most calls in all first."""
-    buses = Counter(trip.route for trip in trips)
-    return sorted(buses, key=lambda route: -buses[route] * len(route.stop_ids))
+def _tracks(main: Route, buses: Iterable[DrawnBus]) -> dict[str, Any]:
+    """Pieces of track in seconds and metres. Each comes after its trip, or its km/h or seconds."""
+    kinds = ("tracks", "tracks_around", "faster", "slower", "held")
+    pieces: dict[str, list[tuple[object, list[Point]]]] = {kind: [] for kind in kinds}
+    for bus in buses:
+        for piece in _along(main, bus.trip.route, bus.track):
+            kind = "tracks" if bus.is_measured else "tracks_around"
+            pieces[kind].append((bus.trip.trip_id, thinned(piece)))
+            for act in bus.acts:
+                if part := between(piece, act.from_s, act.to_s):
+                    size = round(act.to_s - act.from_s) if act.kind == "held" else act.speed_kmh
+                    pieces[act.kind].append((size, thinned(part)))
+    return pieces
+
+
+def _signals(
+    main: Route, buses: Iterable[DrawnBus], simulated: Simulated, switches: Switches
+) -> dict[str, Any]:
+    """The reds and the priorities of a line's signals, while its buses were on the road."""
+    outcome = simulated.outcome
+    in_service = merged((bus.track[0][0], bus.track[-1][0]) for bus in buses)
+    reds, priorities = [], []
+    for crossing in main.crossings:
+        signal_id, at_m = crossing.signal_id, round(crossing.at_m)
+        spans = red_spans(switches.get(signal_id, ()), crossing.link_index, outcome.end_s)
+        met = [
+            (round(a), round(b))
+            for a, b in spans
+            if any(a <= to and since <= b for since, to in in_service)
+        ]
+        reds.append((signal_id, at_m, met))
+        ledger = outcome.ledgers.get(signal_id)
+        priorities += [
+            (signal_id, round(given.time_s), at_m, round(given.borrowed_s), given.was_used)
+            for given in (ledger.priorities if ledger else ())
+            if any(since <= given.time_s <= to for since, to in in_service)
+        ]
+    return {"signals": reds, "priorities": priorities}
+
+
+def _replay(simulated: Simulated, signal_ids: Sequence[str]) -> dict[str, Any]:
+    """Each bus names its way by number, and each priority its signal by its place on the map."""
+    span_s, is_cut = span_to_draw(simulated, EXCERPT_S)
+    buses, ledgers = drawn_buses(simulated, span_s), simulated.outcome.ledgers
+    ways = {route: number for number, route in enumerate(routes_of(bus.trip for bus in buses))}
+    return {
+        "span_s": [round(time_s) for time_s in span_s],
+        "is_cut": is_cut,
+        "ways": [way_of(simulated.inventory.roads, route) for route in ways],
+        "buses": [
+            {
+                "line": bus.line,
+                "trip": bus.trip.trip_id,
+                "way": ways[bus.trip.route],
+                "track": thinned(bus.track),
+                "acts": [(round(act.from_s), round(act.to_s), act.kind) for act in bus.acts],
+            }
+            for bus in buses
+        ],
+        "priorities": [
+            (round(given.time_s), number)
+            for number, signal_id in enumerate(signal_ids)
+            for given in (ledgers[signal_id].priorities if signal_id in ledgers else ())
+            if span_s[0] <= given.time_s <= span_s[1]
+        ],
+    }
 
 
 def _along(main: Route, route: Route, track: Sequence[Point]) -> Iterator[list[Point]]:
@@ -134,13 +183,3 @@ def _along(main: Route, route: Route, track: Sequence[Point]) -> Iterator[list[P
 def _excess_waits_s(line: str, main: Route, stops: Iterable[StopHeadways]) -> list[float | None]:
     waits_s = {(s.stop_id, s.visit): round(s.excess_wait_s, 1) for s in stops if s.line == line}
     return [waits_s.get(place) for place in zip(main.stop_ids, main.visits, strict=True)]
-
-
-def _name(inventory: Inventory, stop_id: str) -> str:
-    return inventory.stops[stop_id].name or stop_id
-
-
-def _thinned(points: Sequence[Point]) -> list[Point]:
-    if len(points) > 2:
-        points = shapely.LineString(points).simplify(TOLERANCE, preserve_topology=False).coords
-    return [(round(x), round(y)) for x, y in points]

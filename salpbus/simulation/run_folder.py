@@ -5,9 +5,10 @@ from pathlib import Path
 from salpbus.options import RunOptions
 from salpbus.progress import OnStatus, Status
 from salpbus.reports.run_report import write_run_report
-from salpbus.simulation.figure_data import write_figure_data
+from salpbus.simulation.figure_data import sketch_of
 from salpbus.simulation.runner import Simulated, simulate_into
 from salpbus.simulation.sources import Source
+from salpbus.storage.files import write_json
 
 
 def fill_run_folder(
@@ -16,6 +17,6 @@ def fill_run_folder(
     """Simulate into an empty folder, and add the report."""
     simulated = simulate_into(source, options, folder, on_status)
     on_status(Status("writing the report", 1.0))
-    write_figure_data(folder, simulated)
+    write_json(folder / "sketch.json", sketch_of(source, simulated, folder), indent=None)
     write_run_report(folder)
     return simulated

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from scenarios.errors import listing
-from sumo_net.inventory import Inventory, Signal, SignalProgram
+from sumo_net.inventory import Inventory, Signal
 
 _NAMES_SHOWN = 6
 
@@ -21,7 +21,7 @@ def describe(inventory: Inventory) -> list[str]:
     willing = [
         signal_id
         for signal_id in met
-        if any(not program.left_alone for program in _running(inventory.signals[signal_id]))
+        if any(not program.left_alone for program in inventory.signals[signal_id].running_programs)
     ]
     guidance = f"Speed guidance: on the {counted(len(lanes), 'bus lane')} that these buses use."
     priority = f"Signal priority: at {len(willing)} of the {counted(len(met), 'signal')} they pass."
@@ -47,15 +47,10 @@ def _is_for_road(signal: Signal) -> bool:
     return not signal.programs[signal.first_program_id].kind.startswith("rail")
 
 
-def _running(signal: Signal) -> list[SignalProgram]:
-    programs = signal.programs
-    return [*programs.values()] if signal.switch_times_s else [programs[signal.first_program_id]]
-
-
 def _signal_notes(signals: Iterable[Signal]) -> Iterator[str]:
     by_reason = defaultdict(list)
     for signal in signals:
-        for reason in {program.left_alone for program in _running(signal)} - {None}:
+        for reason in {program.left_alone for program in signal.running_programs} - {None}:
             by_reason[str(reason)].append(signal.id)
     for reason, ids in sorted(by_reason.items()):
         yield f"Left alone: {counted(len(ids), 'signal')} ({_some(ids)}): {reason}."

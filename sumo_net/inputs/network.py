@@ -10,7 +10,7 @@ from sumolib import geomhelper
 
 from scenarios.errors import InputError
 from sumo_net.inputs.param_reader import ParamReader
-from sumo_net.inventory import Point
+from sumo_net.inventory import Georeference, Point
 from sumo_net.xmlio.reader import Element, elements, fault, number, text
 
 _DEFAULT_WIDTH_M = 3.2
@@ -77,6 +77,16 @@ class Network:
     # For each signal, the indices of its links that are pedestrian crossings.
     walk_links: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
     location: Element | None = None
+
+    def georeference(self) -> Georeference | None:
+        location = self.location
+        if location is None or not location.get("projParameter", "").strip("!-. "):
+            return None
+        try:
+            east_m, north_m = map(float, location.get("netOffset", "0,0").split(",")[:2])
+        except ValueError:
+            raise fault(location, "has a netOffset that cannot be read") from None
+        return Georeference(location.get("projParameter", ""), (east_m, north_m))
 
     def open_links(self, edge_id: str, vehicle_class: str) -> list[Link]:
         """The links by which a class of vehicle may leave an edge for another."""

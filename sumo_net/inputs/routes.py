@@ -1,10 +1,19 @@
 """A bus's way through a network: its edges, the lanes it will take, and the metres along it."""
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from sumo_net.inputs.network import Lane, Link, Network
-from sumo_net.inventory import BusStop, Crossing, Leg, NoRouteError, Point, Route, Turn
+from sumo_net.inventory import (
+    BusStop,
+    Crossing,
+    Georeference,
+    Leg,
+    NoRouteError,
+    Point,
+    Route,
+    Turn,
+)
 
 # A bus changes lane to keep right when it can then stay there for about this far.
 _KEEP_RIGHT_M = 150.0
@@ -52,6 +61,23 @@ class RouteTracer:
         marks_m = 0.0, reach_m, lane.length_m - reach_m, lane.length_m
         a, b, c, d = (complex(*lane.point_at(at_m)) for at_m in marks_m)
         return (b - a) / (abs(b - a) or 1.0), (d - c) / (abs(d - c) or 1.0)
+
+    def lane_shape(self, lane_id: str) -> Sequence[Point]:
+        return self._network.lanes[lane_id].shape
+
+    def streets(self) -> Iterator[tuple[Sequence[Point], int]]:
+        network = self._network
+        for edge_id, lanes in network.edges.items():
+            driven = [lane for lane in lanes if lane.admits("passenger") or lane.admits("bus")]
+            if driven and not edge_id.startswith(":"):
+                middle = driven[len(driven) // 2]
+                links = [k for k in network.links.get(edge_id, ()) if k.direction not in "tT"]
+                links.sort(key=lambda k: (k.direction != "s", k.from_position != middle.position))
+                onward = network.target(links[0]).shape[:1] if links else ()
+                yield (*middle.shape, *onward), len(driven)
+
+    def georeference(self) -> Georeference | None:
+        return self._network.georeference()
 
     def _trace(
         self, edge_ids: tuple[str, ...], stops: Sequence[BusStop], vehicle_class: str

@@ -124,14 +124,13 @@ class Router(NamedTuple):
 
 
 def _projection(path: Path, network: Network) -> tuple[pyproj.Proj, Floats]:
-    location = network.location
-    if location is None or not location.get("projParameter", "").strip("!-. "):
+    tie = network.georeference()
+    if tie is None or network.location is None:
         raise InputError(
             f"{path.name}: is not tied to the earth (its <location> has no projParameter), so "
             "stops cannot be found on it. Make it from OpenStreetMap, or with netconvert --proj."
         )
     try:
-        east_m, north_m = map(float, location.get("netOffset", "0,0").split(",")[:2])
-        return pyproj.Proj(location.get("projParameter")), np.array([east_m, north_m])
-    except (ValueError, pyproj.exceptions.ProjError):
-        raise fault(location, "has a netOffset or projParameter that cannot be read") from None
+        return pyproj.Proj(tie.proj4), np.array(tie.offset_m)
+    except pyproj.exceptions.ProjError:
+        raise fault(network.location, "has a projParameter that cannot be read") from None

@@ -117,8 +117,40 @@ def test_a_signals_row_gives_the_delays_and_the_green_that_sumo_showed(run):
     plain, called = run(scenario), run(scenario, hostile.Calls)
     [before], [after] = plain.table("by_signal"), called.table("by_signal")
     assert before["bus_delay_s"] == pytest.approx(plain.metrics["bus_trip_s"] - free_s, abs=2.5)
+    assert plain.metrics["signal_delay_s"] == pytest.approx(before["bus_delay_s"])
     # r² / 2C for reds of 90 s and more along the road, and 112 s and more across it.
     assert 27 < before["bus_road_delay_s"] < before["cross_street_delay_s"] < 70
     assert after["bus_delay_s"] < before["bus_delay_s"] - 5 and before["priorities"] == 0
     assert 0 < after["priorities_used"] <= after["priorities"] <= 6
     assert 0 < after["repaid_s"] <= after["borrowed_s"] <= 30 * after["priorities"]
+
+
+def test_a_signal_beyond_the_last_stop_is_no_part_of_a_trip(tmp_path):
+    stops = (
+        '<stop lane="AB_0" endPos="60" duration="5"/><stop lane="AB_0" endPos="200" duration="5"/>'
+    )
+    result = run(with_routes(tmp_path, BUS + flow(stops, end=400, period=50)))
+    [signal] = result.table("by_signal")
+    assert signal["bus_delay_s"] > 5 and result.metrics["signal_delay_s"] == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "second", "reason"),
+    [
+        ("static", 'duration="40"', None),
+        ("static", 'duration="10"', "leave no green room to move"),
+        ("static", 'duration="40" minDur="40"', "no two green phases"),
+        ("delay_based", 'duration="40"', "keeps its own timing"),
+    ],
+)
+def test_a_signals_row_says_why_it_can_give_no_priority(tmp_path, kind, second, reason):
+    """A green of 10 s is at its least, so it has none to lend and could repay none."""
+    signal = (
+        f'<tlLogic id="B" type="{kind}" programID="x"><phase duration="40" state="GGrrrr"/>'
+        f'<phase duration="3" state="yyrrrr"/><phase {second} state="rrGGgG"/>'
+        '<phase duration="3" state="rryyyy"/></tlLogic>'
+    )
+    config = with_routes(tmp_path, BUS + flow(end=700, period=97), additional=signal)
+    [row] = run(config, hostile.Calls).table("by_signal")
+    assert (row["priorities"] > 0) == (reason is None) == (row["no_priority"] is None)
+    assert reason is None or reason in row["no_priority"]
