@@ -32,13 +32,17 @@ def read_programs(
 
 def _program(signal_id: str, rows: Sequence[Row], limits: SignalLimits) -> SignalProgram:
     first, greens_s, stated = rows[0], None, tuple[Phase, ...]()
-    if all(any(map(row.has, PHASE_COLUMNS)) for row in rows):
+    if all(any(map(row.has, ("phase", "movements", "green_s"))) for row in rows):
         phases = stated = _phases(rows, limits)
     elif len(rows) > 1:
         raise rows[1].fault(f"it overlaps row {first.line}")
     else:
         greens_s = _four_greens(first)
         phases = four_phases(greens_s, limits.yellow_s)
+        if any(map(first.has, PHASE_COLUMNS)):
+            timed = (_phase(first, phase.movements, phase.green_s, limits) for phase in phases)
+            greens_s, phases = None, tuple(timed)
+            stated = phases
     if not FEWEST_PHASES <= len(phases) <= MOST_PHASES:
         raise rows[-1].fault(
             f"a plan has {FEWEST_PHASES} to {MOST_PHASES} phases, and this one has {len(phases)}"
@@ -69,10 +73,14 @@ def _phases(rows: Sequence[Row], limits: SignalLimits) -> tuple[Phase, ...]:
         if any(map(row.has, GREENS)):
             raise row.fault(f"a row for one phase has green_s, and none of {', '.join(GREENS)}")
     has_greens = any(row.has("green_s") for row in rows)
-    return tuple(_phase(row, limits, has_greens) for _, row in sorted(numbered.items()))
+    return tuple(
+        _phase(row, _movements(row), green_s, limits)
+        for _, row in sorted(numbered.items())
+        for green_s in [row.whole("green_s", 1, LONGEST_CYCLE_S) if has_greens else 0]
+    )
 
 
-def _phase(row: Row, limits: SignalLimits, has_green: bool) -> Phase:
+def _movements(row: Row) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKC", row.text("movements")).upper()
     words = [word for word in re.split(r"[\s,;+/&]+", text) if word]
     movements = tuple(word for word in words if word != WALK.upper())
@@ -81,13 +89,16 @@ def _phase(row: Row, limits: SignalLimits, has_green: bool) -> Phase:
             f"movements {row.text('movements')[:60]!r} must look like 'EB WB' for all eastbound "
             f"and westbound traffic, 'NBL SBL' for two left turns, or {WALK!r} for pedestrians"
         )
-    green_s = row.whole("green_s", 1, LONGEST_CYCLE_S) if has_green else 0
+    return movements
+
+
+def _phase(row: Row, movements: tuple[str, ...], green_s: int, limits: SignalLimits) -> Phase:
     least_s, usual_s = (1, limits.yellow_s) if movements else (0, 0)
     yellow_s = row.whole("yellow_s", least_s, LONGEST_YELLOW_S, usual_s)
     all_red_s = row.whole("all_red_s", 0, LONGEST_ALL_RED_S, 0)
     min_green_s = row.whole("min_green_s", 0, LONGEST_CYCLE_S, 0)
-    if has_green and min_green_s > green_s:
-        raise row.fault(f"green_s is {green_s}, which is less than min_green_s")
+    if 0 < green_s < min_green_s:
+        raise row.fault(f"a green of {green_s} s is less than min_green_s")
     return Phase(movements, green_s, yellow_s, all_red_s, min_green_s)
 
 

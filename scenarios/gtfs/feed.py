@@ -5,7 +5,7 @@ import zoneinfo
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 
@@ -69,11 +69,15 @@ def _timezone(feed: Feed) -> str:
         return "UTC"
     for row in feed.rows("agency", ("agency_timezone",)):
         name = row.text("agency_timezone", "UTC")
-        known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
-        if name.lower() not in known:
+        if name.lower() not in _zones():
             raise row.fault(f"agency_timezone {name!r} is not a time zone, such as Asia/Shanghai")
-        return known[name.lower()]
+        return _zones()[name.lower()]
     return "UTC"
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {zone.lower(): zone for zone in zoneinfo.available_timezones()}
 
 
 def _is_debris(inner: PurePosixPath) -> bool:

@@ -77,10 +77,8 @@ def transition(
     most_s = int(min(spare_s.sum(), MOST_SHORTENING * new.cycle_s))
     late_s = (start_s - new.offset_s) % new.cycle_s
     if late_s and not most_s:
-        # No green has time to give, so the first waits for the offset.
-        greens_s = [new.greens_s[0] + new.cycle_s - late_s, *new.greens_s[1:]]
-        yield start_s, Timing(_with_greens(new.phases, greens_s), start_s)
-        start_s, late_s = start_s + 2 * new.cycle_s - late_s, 0
+        yield from _waiting(new, start_s, limits)
+        return
     for cycles_left in range(math.ceil(late_s / max(most_s, 1)), 0, -1):
         cut_s = math.ceil(late_s / cycles_left)
         cuts_s = _whole_seconds(cut_s * spare_s / spare_s.sum(), cut_s)
@@ -88,6 +86,19 @@ def transition(
         shortened = Timing(_with_greens(new.phases, greens_s), start_s)
         yield start_s, shortened
         start_s, late_s = start_s + shortened.cycle_s, late_s - cut_s
+    yield start_s, new
+
+
+def _waiting(new: Timing, start_s: int, limits: SignalLimits) -> Iterator[tuple[int, Timing]]:
+    """Where no green has time to give: a plain cycle, and then longer first greens."""
+    yield start_s, Timing(new.phases, start_s)
+    start_s += new.cycle_s
+    room_s = limits.max_red_s - _longest_red_s(new, new)
+    while early_s := (new.offset_s - start_s) % new.cycle_s:
+        added_s = min(early_s, room_s) if room_s > 0 else early_s
+        greens_s = [new.greens_s[0] + added_s, *new.greens_s[1:]]
+        yield start_s, Timing(_with_greens(new.phases, greens_s), start_s)
+        start_s += new.cycle_s + added_s
     yield start_s, new
 
 

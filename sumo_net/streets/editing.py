@@ -152,6 +152,9 @@ class _Editor:
         if self._loses_cars(*turn):
             from_lane, to_lane = map(self._for_cars, turn, pairs[-1])
             pairs.append((from_lane, to_lane))
+        if old.get("tl"):
+            # Two links into one lane would both have right of way, so the bus merges beforehand.
+            pairs = list({to_lane: (from_lane, to_lane) for from_lane, to_lane in pairs}.values())
         for pair in pairs:
             if pair not in self._written[turn]:
                 self._written[turn].add(pair)

@@ -46,7 +46,7 @@ def test_a_new_offset_is_reached_by_short_cycles():
 def test_greens_with_nothing_to_spare_reach_it_by_one_long_cycle():
     old, new = (Timing(four_phases((10,) * 4, 3), offset_s) for offset_s in (0, 20))
     steps = [(at_s, timing.greens_s) for at_s, timing in transition(old, new, 520, LIMITS)]
-    assert steps == [(520, (30, 10, 10, 10)), (592, (10,) * 4)]
+    assert steps == [(520, (10,) * 4), (572, (30, 10, 10, 10)), (644, (10,) * 4)]
 
 
 @st.composite

@@ -110,6 +110,17 @@ def test_phases_read_back_as_they_were_written(tmp_path):
     assert read_scenario(tmp_path / "again").programs == scenario.programs
 
 
+def test_a_plan_in_one_row_can_have_all_red(tmp_path):
+    write_scenario(LINE, tmp_path)
+    rows = "signal_id,cycle_s,ew_through_s,ns_through_s,yellow_s,all_red_s\nJ0,90,50,28,4,2"
+    (tmp_path / "signal_programs.csv").write_text(rows)
+    [program] = read_scenario(tmp_path).programs
+    assert [(p.green_s, p.yellow_s, p.all_red_s) for p in program.phases] == [
+        (50, 4, 2),
+        (28, 4, 2),
+    ]
+
+
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
