@@ -9,6 +9,7 @@ import pytest
 
 import salpbus
 from scenarios.folder import read_scenario, write_scenario
+from scenarios.importing.feed_import import import_feed
 from tests import audit, tiny
 from tests.tiny import SIX
 
@@ -140,3 +141,30 @@ def test_a_point_between_thousands_is_no_decimal_point(tmp_path):
     write_scenario(tiny.corridor(), tmp_path)
     shutil.copy(CASES / "thousands-point/demand.csv", tmp_path)
     assert [row.arrivals_per_h for row in read_scenario(tmp_path).demand] == [1250, 40.5, 0]
+
+
+def test_a_stop_in_another_land_is_left_out(tmp_path):
+    feed = edited(
+        "gtfs-two-shapes", tmp_path, stops=lambda text: text.replace("52.0,13.0073", "13.0073,52.0")
+    )
+    scenario, warnings = import_feed(feed, ["1"], None, "wgs84")
+    assert list(scenario.stops) == ["S0", "S2"] and "S1 is over 300 km from all" in str(warnings)
+
+
+def test_two_calls_in_a_row_at_one_stop_are_one_with_the_rights_of_both(tmp_path):
+    twice = "T0,07:03:00,07:03:00,S2,3,1,0\nT0,07:04:10,07:04:10,S2,3.5,0,1"
+    feed = edited(
+        "gtfs-pickup-drop-off",
+        tmp_path,
+        stop_times=lambda text: text.replace("T0,07:03:00,07:03:00,S2,3,1,1", twice),
+    )
+    trip = import_feed(feed, ["1"], None, "wgs84")[0].trips[0]
+    assert (trip.no_pickup, trip.no_drop_off) == ({4}, {1})
+    assert trip.waits_until_s(False) == {2: 7 * 3600 + 250}
+
+
+def test_the_command_takes_a_date_with_slashes_and_says_what_it_assumed(cli):
+    feed = CASES / "gtfs-two-shapes/feed"
+    done = cli("import-gtfs", feed, "--routes", "1", "--date", "2026/3/2", "--out", "city")
+    assert done.returncode == 0 and str(read_scenario(Path("city")).date) == "2026-03-02"
+    assert "Assumed, until" in done.stdout and "(running_speeds.csv)" in done.stdout

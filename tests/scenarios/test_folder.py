@@ -79,6 +79,7 @@ def test_a_folder_reads_back_as_it_was_written(folder):
         ("bus_lanes.csv", "900", "9000", "row 2: to_m is 9000"),
         ("bus_lanes.csv", "07:00-09:00", "morning", "must look like 07:00-09:00"),
         ("signal_programs.csv", "150", "140", "make 150 s, but cycle_s is 140"),
+        ("signals.csv", "yes", "maybe", "priority is 'maybe', but must be yes or no"),
         ("signals.csv", "39.8", "39.7", "from the nearest line"),
         ("stop_times.txt", "S2", "S7", "stop_times.txt, row 4: stop_id 'S7' is not in stops.txt"),
         ("stop_times.txt", "06:04:48", "06:01:00", "row 4: the trip goes back in time"),

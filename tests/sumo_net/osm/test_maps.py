@@ -99,3 +99,18 @@ def test_dual_carriageways_meet_at_one_signal_where_traffic_keeps_left(tmp_path)
     assert lane.hours_s == ((7 * 3600, 9 * 3600),) and lane.to_m > 1190
     kerb, middle = read_network([scenario.network_file]).edges["1#0"]
     assert not kerb.admits("passenger") and kerb.shape[0][1] > middle.shape[0][1]
+
+
+def test_a_side_road_has_a_phase_of_its_own_and_a_fast_line_more_green(tmp_path):
+    """It joins High Street at a narrow angle, 50 m after a crossing. No bus averages 45 km/h."""
+    one_way = HIGH | {"oneway": "yes", "lanes": "1"}
+    ways = [
+        ([(-100, 0), (350, 0), (400, 0), (1300, 0)], one_way),
+        ([(200, -60), (400, 0)], one_way | {"name": "Side Road"}),
+    ]
+    extract = write_map(tmp_path / "map.osm", ways, {(350, 0): SIGNAL, (400, 0): SIGNAL})
+    line = tiny.corridor(stops_m=(0, 300, 600, 900, 1200), timetable_kmh=90)
+    result = imported(tmp_path, extract, line)
+    main, side = read_scenario(result.folder).programs[1].phases
+    assert (main.movements, side.movements) == (("EB",), ("NEB",))
+    assert main.green_s > 3 * side.green_s and "faster than the roads" in result.warnings[-1]

@@ -128,6 +128,14 @@ def test_the_usual_cars_are_no_more_than_a_signal_can_pass(edited):
         assert 0 < lane_per_h < capacity_per_h
 
 
+def test_without_running_speeds_the_cars_slow_the_mixed_lanes(edited):
+    folder = edited()
+    (folder / "running_speeds.csv").unlink()
+    signs = ElementTree.parse(built(folder, traffic="speeds")[1] / "speeds.add.xml").getroot()
+    assert signs.find("variableSpeedSign[@id='1#0']").get("lanes") == "1#0_1 1#0_2"
+    assert all(0 < float(step.get("speed")) < 13.9 for step in signs.iter("step"))
+
+
 def test_bus_lanes_and_limits_are_the_tables(edited):
     limits = "route_id,from_stop_id,to_stop_id,limit_kmh\nA,S0,S1,30"
     folder = edited(bus_lanes=LANES + "A,400,700,,20,45\nA,800,820,,,", speed_limits=limits)
