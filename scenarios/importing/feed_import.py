@@ -1,6 +1,7 @@
 """From anybody's GTFS feed to a scenario, with what GTFS lacks assumed."""
 
 import datetime
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,8 @@ from scenarios.settings import Settings, Vehicle
 # Most cities run 12 m buses, and most streets are quieter than a Beijing corridor.
 STANDARD_BUS = Vehicle(capacity=90, length_m=12)
 CAR_SHARE = 0.6
+# Where this share of a line's trips repeat others, they are copies.
+COPIED_SHARE = 0.3
 
 
 def import_feed(
@@ -28,9 +31,7 @@ def import_feed(
     with open_feed(path) as feed:
         scenario, warnings = read_gtfs(feed, settings, routes, datum)
     warnings += scenario.notices
-    if copies := twins(scenario.trips):
-        warnings.append(f"{describe_twins(copies)} The copies are left out.")
-        scenario = scenario.with_trips(t for t in scenario.trips if t.id not in copies)
+    scenario = _without_copied_days(scenario, warnings)
     names = list(dict.fromkeys(line.name for line in scenario.lines))
     if day is None:
         warnings.insert(0, f"No date was given, so this is {scenario.date:%A %Y-%m-%d}.")
@@ -43,6 +44,26 @@ def import_feed(
         car_volumes=assumptions.assume_cars(CAR_SHARE),
     )
     return with_timepoint_rule(scenario), warnings
+
+
+def _without_copied_days(scenario: Scenario, warnings: list[str]) -> Scenario:
+    """Two buses may well leave together. Where most do, two calendars overlap on the day."""
+    pairs = twins(scenario.trips)
+    trips = Counter(trip.pattern.line_id for trip in scenario.trips)
+    repeats = Counter(trip.pattern.line_id for trip in scenario.trips if trip.id in pairs)
+    copied = {
+        line for line, count in repeats.items() if count >= max(COPIED_SHARE * trips[line], 3)
+    }
+    copies = {
+        t.id: pairs[t.id] for t in scenario.trips if t.id in pairs and t.pattern.line_id in copied
+    }
+    if copies:
+        warnings.append(f"{describe_twins(copies)} So many are copies, and they are left out.")
+    if kept := {copy: original for copy, original in pairs.items() if copy not in copies}:
+        warnings.append(f"{describe_twins(kept)} Each runs as a bus of its own.")
+    return (
+        scenario.with_trips(t for t in scenario.trips if t.id not in copies) if copies else scenario
+    )
 
 
 def with_assumed_roads(scenario: Scenario) -> Scenario:

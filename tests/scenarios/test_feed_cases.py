@@ -103,20 +103,26 @@ def test_a_bus_waits_out_a_scheduled_layover(tmp_path):
     assert (visit["stop_id"], visit["actual_departure_time"][11:19]) == ("S2", "07:08:00")
 
 
-def test_trips_that_a_feed_lists_twice_run_once(tmp_path):
-    def with_copy(text):
-        rows = [row.replace("T0,", "again,") for row in text.splitlines() if "T0," in row]
+@pytest.mark.parametrize(
+    ("repeated", "trips", "outcome"), [(1, 13, "a bus of its own"), (12, 12, "are left out")]
+)
+def test_a_trip_listed_twice_runs_twice_but_a_day_listed_twice_runs_once(
+    tmp_path, repeated, trips, outcome
+):
+    def with_copies(text):
+        ids = [f"T{number}," for number in range(repeated)]
+        rows = [row.replace(i, f"again{i}") for row in text.splitlines() for i in ids if i in row]
         return text + "\n".join(rows) + "\n"
 
     feed = edited(
         "gtfs-two-shapes",
         tmp_path,
-        trips=lambda text: with_copy(text) + "R,W,T1,0,direct\n",
-        stop_times=with_copy,
+        trips=lambda text: with_copies(text) + "R,W,T1,0,direct\n",
+        stop_times=with_copies,
     )
     result = imported(feed, tmp_path)
-    assert result.trips == 12
-    assert "again repeats T0" in str(result.warnings) and "run once: T1" in str(result.warnings)
+    [warning] = [each for each in result.warnings if "againT0 repeats T0" in each]
+    assert result.trips == trips and outcome in warning and "run once: T1" in str(result.warnings)
 
 
 def test_two_trips_cannot_share_an_id(tmp_path):
