@@ -36,12 +36,7 @@ def read_scenario(folder: Path) -> Scenario:
         scenario = read_extra_tables(read_gtfs(feed, settings)[0], feed.files)
         notices = *settings_file.notices, *scenario.notices, *feed.notices(TABLES)
         notices += *loose_references(feed), *_bare_tables(feed)
-    line_ids = [line.id for line in scenario.lines]
-    if unknown := sorted(settings.line_dispatch.keys() - line_ids):
-        raise InputError(
-            f"{settings_files[0]}: line_dispatch names {listing(unknown)}, but the lines are "
-            f"{listing(line_ids)}."
-        )
+    _refuse_unknown_ids(scenario, settings_files[0])
     name = settings.name or folder.name
     notices += tuple(_oddities(scenario))
     return replace(
@@ -60,6 +55,26 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         shutil.copyfile(scenario.network_file, folder / network)
     stated = {"format": FORMAT, "name": scenario.name, "date": scenario.date, "network": network}
     write_settings(scenario.settings.model_copy(update=stated), folder / SETTINGS_FILE)
+
+
+def _refuse_unknown_ids(scenario: Scenario, file: Path) -> None:
+    settings, lines = scenario.settings, {line.id: line for line in scenario.lines}
+    holding_stops = settings.timetable.holding_stops
+    for name, line_ids in (
+        ("line_dispatch", settings.line_dispatch.keys()),
+        ("line_variation", settings.line_variation.keys()),
+        ("holding_stops", holding_stops.keys()),
+    ):
+        if unknown := sorted(line_ids - lines.keys()):
+            raise InputError(
+                f"{file}: {name} names {listing(unknown)}, but the lines are {listing(lines)}."
+            )
+    for line_id, stop_ids in holding_stops.items():
+        served = (pattern.stop_ids for pattern in lines[line_id].patterns)
+        if unknown := sorted(set(stop_ids).difference(*served)):
+            raise InputError(
+                f"{file}: holding_stops names {listing(unknown)}, where line {line_id} has no stop."
+            )
 
 
 def _bare_tables(feed: Feed) -> Iterator[str]:

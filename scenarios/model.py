@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from scenarios.phases import Phase, four_phases
-from scenarios.settings import Settings, SignalLimits
+from scenarios.settings import Settings, SignalLimits, Timetable
 
 Source = Literal["observed", "fitted", "assumed"]
 LonLat = tuple[float, float]
@@ -94,6 +94,15 @@ class Trip:
             if self.departures_s[call] - self.arrivals_s[call] >= LAYOVER_S
             or (hold_at_timepoints and call not in self.approximate)
         }
+
+    def waits_under(self, rules: Timetable) -> dict[int, float]:
+        """The same by a scenario's rules, which may name the stops at which a line waits."""
+        named = rules.holding_stops.get(self.pattern.line_id)
+        if named is None:
+            return self.waits_until_s(rules.hold_at_timepoints)
+        on_the_way = enumerate(self.pattern.stop_ids[1:-1], 1)
+        held = {call: self.departures_s[call] for call, stop_id in on_the_way if stop_id in named}
+        return self.waits_until_s(False) | held
 
     def at_calls(self, calls: Sequence[int], pattern: Pattern) -> "Trip":
         """The trip with these calls alone, which are the stops of `pattern`."""

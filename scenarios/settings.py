@@ -60,12 +60,26 @@ class Dispatch(Section):
     spread_s: float = Field(default=0.0, ge=0, le=1800)
     # The share of being early or late that is made up over a whole line with running speeds.
     recovery: float = Field(default=0.0, ge=0, le=0.99)
+    late_s: float = Field(default=0.0, ge=0, le=1800)
+    # The share of the departures' variance that buses which follow each other have in common.
+    shared: float = Field(default=0.0, ge=0, le=1)
+
+
+class Variation(Section):
+    """How running speeds vary, besides each section's own spread."""
+
+    hour_spread: float = Field(default=0.0, ge=0, le=1)
+    trip_spread: float = Field(default=0.0, ge=0, le=1)
+    # Of a section's own luck, this much carries over to the next.
+    section_correlation: float = Field(default=0.5, ge=-0.9, le=0.9)
 
 
 class Timetable(Section):
     """With hold_at_timepoints, a bus that is early at a timepoint waits for its time."""
 
     hold_at_timepoints: bool = False
+    # By line id: the stops at which its early buses wait, whatever the rule above says.
+    holding_stops: dict[str, tuple[str, ...]] = {}
 
 
 class Settings(Section):
@@ -84,8 +98,13 @@ class Settings(Section):
     roads: Roads = Roads()
     timetable: Timetable = Timetable()
     dispatch: Dispatch = Dispatch()
-    # By line id, in place of `dispatch`.
+    variation: Variation = Variation()
+    # By line id, in place of `dispatch` and `variation`.
     line_dispatch: dict[str, Dispatch] = {}
+    line_variation: dict[str, Variation] = {}
 
     def dispatch_of(self, line_id: str) -> Dispatch:
         return self.line_dispatch.get(line_id, self.dispatch)
+
+    def variation_of(self, line_id: str) -> Variation:
+        return self.line_variation.get(line_id, self.variation)

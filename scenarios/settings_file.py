@@ -13,6 +13,8 @@ from scenarios.settings import FORMAT, Settings
 from scenarios.tables import TableFile, open_text
 
 _MAX_CHARACTERS = 1 << 20
+# In these tables the keys are the user's own words, which keep their case.
+_OWN_KEYS = ("sources", "line_dispatch", "line_variation", "holding_stops")
 
 
 def read_settings(file: TableFile) -> Settings:
@@ -51,15 +53,17 @@ def read_settings(file: TableFile) -> Settings:
 
 def write_settings(settings: Settings, path: Path) -> None:
     content = settings.model_dump(exclude_none=True)
-    stated = {key: value for key, value in content.items() if value != {}}
-    path.write_text(tomli_w.dumps(stated), encoding="utf-8")
+    path.write_text(tomli_w.dumps(_stated(content)), encoding="utf-8")
+
+
+def _stated(table: dict[str, Any]) -> dict[str, Any]:
+    return {k: _stated(v) if isinstance(v, dict) else v for k, v in table.items() if v != {}}
 
 
 def _lower_keys(table: dict[str, Any], section: str = "") -> dict[str, Any]:
-    """In two sections the keys are the user's own words, which keep their case."""
     lowered = {}
     for key, value in table.items():
-        name = key if section in ("sources", "line_dispatch") else key.lower()
+        name = key if section in _OWN_KEYS else key.lower()
         lowered[name] = _lower_keys(value, name) if isinstance(value, dict) else value
     return lowered
 

@@ -65,7 +65,7 @@ def run_warnings(
     warnings += [*measurement.warnings, *_slips(outcome)]
     if options.traffic == "meso" and metrics["cars"]:
         warnings += _beyond_meso(options, measurement)
-    if scenario and options.controller == BASELINE:
+    if scenario and options.controller == BASELINE and not _follows_records(scenario):
         warnings += _off_timetable(measurement.runs)
     return warnings
 
@@ -121,6 +121,11 @@ def _beyond_meso(options: RunOptions, measurement: Measurement) -> Iterator[str]
         )
     if options.emissions:
         yield "The cars' CO2 needs --traffic cars: mesoscopic cars neither brake nor speed up."
+
+
+def _follows_records(scenario: Scenario) -> bool:
+    """Real buses need not keep to their timetable, and nor need those that were fitted to them."""
+    return scenario.settings.sources.get("calibrated against", "the timetable") != "the timetable"
 
 
 def _off_timetable(runs: Sequence[BusRun]) -> Iterator[str]:

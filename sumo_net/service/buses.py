@@ -1,6 +1,5 @@
 """The buses: their type, their routes and each departure with its timetable."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -14,18 +13,13 @@ from scenarios.model import Pattern, RunningSpeed, Scenario, Trip
 from scenarios.settings import Settings
 from sumo_net import params
 from sumo_net.constants import KMH
+from sumo_net.service import luck
 from sumo_net.service.periods import seconds_outside
 from sumo_net.service.permits import Permits
 from sumo_net.service.stops import BUS_GAP_M, Way, Ways, pattern_key
 from sumo_net.xmlio.writer import element, param, sumo_id
 
 BUS_TYPE = "salpbus#bus"
-# Departures and section speeds deviate by no more than this many standard deviations.
-FURTHEST_DEVIATION = 3.0
-# Of a trip's luck with the traffic, this much carries over from one section to the next.
-SECTION_CORRELATION = 0.5
-# The most that making up time changes the logarithm of a speed.
-FURTHEST_URGE = 0.6
 
 
 class Sections:
@@ -48,11 +42,16 @@ class Sections:
         return [self._rows.get((pattern.line_id, *pair), []) for pair in pairwise(pattern.stop_ids)]
 
 
+def nearest_row(rows: Sequence[RunningSpeed], time_s: float) -> RunningSpeed:
+    return min(rows, key=lambda row: seconds_outside(row.start_s, row.end_s, time_s))
+
+
 def departure_s(trip: Trip, settings: Settings, seed: int) -> int:
-    deviation = generator(seed, "dispatch", trip.id).standard_normal()
-    deviation = min(max(deviation, -FURTHEST_DEVIATION), FURTHEST_DEVIATION)
-    spread_s = settings.dispatch_of(trip.pattern.line_id).spread_s
-    return max(round(trip.departures_s[0] + spread_s * deviation), 0)
+    line_id, due_s = trip.pattern.line_id, trip.departures_s[0]
+    dispatch = settings.dispatch_of(line_id)
+    own = generator(seed, "dispatch", trip.id).standard_normal()
+    shared = luck.hours_luck(generator(seed, "terminus", line_id), due_s) if dispatch.shared else 0
+    return max(round(due_s + dispatch.late_s + float(luck.start_delay_s(dispatch, own, shared))), 0)
 
 
 def bus_elements(
@@ -71,7 +70,6 @@ def bus_elements(
     departures = [(departure_s(trip, scenario.settings, seed), trip) for trip in trips]
     for depart_s, trip in sorted(departures, key=lambda departure: departure[0]):
         way = ways[pattern_key(trip.pattern)]
-        recovery = scenario.settings.dispatch_of(trip.pattern.line_id).recovery
         attributes = {
             "id": sumo_id(trip.id),
             "type": BUS_TYPE,
@@ -87,7 +85,7 @@ def bus_elements(
             *_calls(trip, way, permits, scenario.settings),
             param(params.TRIP_ID, trip.id),
             param(params.SCHEDULED_DEPARTURE, float(trip.departures_s[0])),
-            *_section_speeds(trip, sections, seed, depart_s, recovery),
+            *_section_speeds(trip, sections, scenario.settings, seed, depart_s),
         ]
         yield element("vehicle", attributes, children)
 
@@ -123,7 +121,7 @@ def _bus_type(settings: Settings) -> str:
 
 def _calls(trip: Trip, way: Way, permits: Permits, settings: Settings) -> Iterator[str]:
     times_s = (trip.departures_s[0], *trip.arrivals_s[1:])
-    until_s = trip.waits_until_s(settings.timetable.hold_at_timepoints)
+    until_s = trip.waits_under(settings.timetable)
     for call, (kerb, time_s) in enumerate(zip(way.stops, times_s, strict=True)):
         attributes = {"busStop": kerb.id, "arrival": float(time_s), "duration": 1}
         rules = {"until": until_s.get(call), "permitted": permits.at(trip, call)}
@@ -131,40 +129,35 @@ def _calls(trip: Trip, way: Way, permits: Permits, settings: Settings) -> Iterat
 
 
 def _section_speeds(
-    trip: Trip, sections: Sections, seed: int, depart_s: int, recovery: float
+    trip: Trip, sections: Sections, settings: Settings, seed: int, depart_s: int
 ) -> Iterator[str]:
-    """Lognormal about the speed of the period in which the timetable begins each section."""
-    choices = sections.of(trip.pattern)
-    if not any(choices):
+    """Drawn about the speed of the period in which the timetable begins each section."""
+    choices, line_id = sections.of(trip.pattern), trip.pattern.line_id
+    rows = {
+        index: nearest_row(rows, trip.departures_s[index])
+        for index, rows in enumerate(choices)
+        if rows
+    }
+    if not rows:
         return
+    given, dispatch, variation = (
+        list(rows),
+        settings.dispatch_of(line_id),
+        settings.variation_of(line_id),
+    )
     random = generator(seed, "running", trip.id)
-    luck = correlated_normals(random, len(choices), SECTION_CORRELATION)
-    luck = np.clip(luck, -FURTHEST_DEVIATION, FURTHEST_DEVIATION)
-    usual, drawn = np.zeros((2, len(choices) + 1))
-    for index, rows in enumerate(choices):
-        if rows:
-            time_s = trip.departures_s[index]
-            row = min(rows, key=lambda row: seconds_outside(row.start_s, row.end_s, time_s))
-            sigma = math.sqrt(math.log1p(row.spread**2))
-            usual[index + 1] = row.speed_kmh * KMH
-            drawn[index + 1] = usual[index + 1] * math.exp(sigma * luck[index] - sigma**2 / 2)
-    if recovery:
-        late_s = depart_s - trip.departures_s[0]
-        _make_up_time(drawn[1:], usual[1:], sections.mixed_m(trip.pattern), late_s, recovery)
+    factors = luck.speed_factors(
+        np.array([row.spread for row in rows.values()]),
+        variation,
+        correlated_normals(random, len(choices), variation.section_correlation)[given],
+        random.standard_normal(),
+        luck.hours_luck(generator(seed, "hour", line_id), np.array(trip.departures_s)[given]),
+    )
+    usual = np.array([row.speed_kmh * KMH for row in rows.values()])
+    late_s = depart_s - trip.departures_s[0] - dispatch.late_s
+    mixed_m = sections.mixed_m(trip.pattern)[given]
+    drawn = luck.making_up_time(usual * factors, usual, mixed_m, late_s, dispatch.recovery)
     for key, speeds in ((params.SECTION_SPEEDS, drawn), (params.USUAL_SECTION_SPEEDS, usual)):
-        yield param(key, " ".join(f"{speed:.4g}" for speed in speeds))
-
-
-def _make_up_time(
-    drawn_mps: Floats, usual_mps: Floats, mixed_m: Floats, late_s: float, recovery: float
-) -> None:
-    """A driver who is late by the luck drawn so far drives faster, and an early one slower.
-
-    It is all drawn ahead, so that it is the same under every controller.
-    """
-    sections = np.flatnonzero(usual_mps)
-    whole_s = max((mixed_m[sections] / usual_mps[sections]).sum(), 1.0)
-    for section in sections:
-        urge = -math.log1p(-recovery) * late_s / whole_s
-        drawn_mps[section] *= math.exp(min(max(urge, -FURTHEST_URGE), FURTHEST_URGE))
-        late_s += mixed_m[section] * (1 / drawn_mps[section] - 1 / usual_mps[section])
+        to_each_stop = np.zeros(len(choices) + 1)
+        to_each_stop[1:][given] = speeds
+        yield param(key, " ".join(f"{speed:.4g}" for speed in to_each_stop))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scenarios.model import Scenario, Trip
-from sumo_net.service.buses import FURTHEST_DEVIATION
+from sumo_net.service.luck import FURTHEST_DEVIATION
 
 WARM_UP_S = 450
 # A bus is taken to have finished by this speed, or by half as long again as its timetable.
@@ -57,8 +57,8 @@ def open_window(scenario: Scenario, measured: Sequence[Trip], day: Sequence[Trip
 
 def service_span_s(scenario: Scenario, trips: Sequence[Trip]) -> tuple[int, int]:
     """From the warm-up before the first bus until the last can have finished."""
-    spread_s = max(scenario.settings.dispatch_of(line.id).spread_s for line in scenario.lines)
-    deviation_s = FURTHEST_DEVIATION * spread_s
+    dispatches = [scenario.settings.dispatch_of(line.id) for line in scenario.lines]
+    deviation_s = max(each.late_s + FURTHEST_DEVIATION * each.spread_s for each in dispatches)
     last_s = max(
         trip.departures_s[0]
         + max(

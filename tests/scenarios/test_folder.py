@@ -136,6 +136,21 @@ def test_passengers_come_from_a_headway_before_the_first_bus_to_one_before_the_l
     assert sum(p.to_stop_id == "S1" for p in first) == pytest.approx(1000, rel=0.1)
 
 
+def test_a_line_can_have_its_own_holding_stops(folder):
+    path = folder / "scenario.toml"
+    written = path.read_text()
+
+    def holding(entry):
+        path.write_text(written.replace("[timetable]", f"[timetable]\nHolding_Stops = {entry}"))
+        scenario = read_scenario(folder)
+        return list(scenario.trips[0].waits_under(scenario.settings.timetable))
+
+    assert holding('{ A = ["S0", "S1"] }') == [1] and holding("{ A = [] }") == []
+    for entry, message in [("{ B = [] }", "the lines are A"), ('{ A = ["s1"] }', "has no stop")]:
+        with pytest.raises(InputError, match=message):
+            holding(entry)
+
+
 def test_a_line_can_have_its_own_dispatch(folder):
     path = folder / "scenario.toml"
     written = path.read_text()
