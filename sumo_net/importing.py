@@ -49,7 +49,7 @@ def _on_map(scenario: Scenario, osm: Path, scratch: Path) -> tuple[Scenario, lis
         )
         if len(tries[-1][1].too_fast) <= len(scenario.trips) / 10:
             break
-    scenario, misfits = min(tries, key=lambda tried: len(tried[1].too_fast))
+    scenario, misfits = min(tries, key=lambda tried: sum(f.late_s for f in tried[1].too_fast))
     return _with_short_ids(scenario, scratch / "network.net.xml.gz"), [*warnings, *misfits.warnings]
 
 
