@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from salpbus.api.results import RunResult as RunResult
     from salpbus.api.run import build as build
     from salpbus.api.run import run as run
+    from salpbus.batch.valuation import Valuation as Valuation
     from scenarios.errors import InputError as InputError
     from sumo_net.errors import SumoError as SumoError
 
@@ -76,6 +77,7 @@ _EXPORTS = {
         "RunResult",
     ),
     "salpbus.api.run": ("build", "run"),
+    "salpbus.batch.valuation": ("Valuation",),
     "scenarios.errors": ("InputError",),
     "sumo_net.errors": ("SumoError",),
 }

@@ -80,6 +80,26 @@ Out = Annotated[
     Path | None, Option(metavar="DIR", help="Where to write; by default a folder under runs/.")
 ]
 NewOut = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
+ValueOfTime = Annotated[
+    float | None, Option(metavar="MONEY", help="For an hour of a passenger's ride; by default 10.")
+]
+CarValueOfTime = Annotated[
+    float | None,
+    Option(metavar="MONEY", help="For an hour of a person in a car; by default a passenger's."),
+]
+BusHourCost = Annotated[
+    float | None, Option(metavar="MONEY", help="For running a bus for an hour; by default 60.")
+]
+Currency = Annotated[str | None, Option(metavar="SIGN", help="Names the money; by default euros.")]
+DayFactor = Annotated[
+    float | None,
+    Option(
+        metavar="N", help="Times the measured hours that make a day; by default the timetable's."
+    ),
+]
+DaysAYear = Annotated[
+    float | None, Option(metavar="N", help="Such days in a year; by default 250.")
+]
 
 
 def _show_version(wanted: bool) -> None:
@@ -104,10 +124,21 @@ def scenarios() -> None:
 
 
 @app.command()
-def demo(gui: Gui = False, out: Out = None) -> None:
-    """Run Beijing line 601 with and without control, and compare."""
-    result = salpbus.demo(gui=gui, out=out, progress=True)
-    terminal.show_runs([result.uncontrolled, result.controlled], result.report)
+def demo(
+    gui: Gui = False,
+    out: Out = None,
+    value_of_time: ValueOfTime = None,
+    car_value_of_time: CarValueOfTime = None,
+    bus_hour_cost: BusHourCost = None,
+    currency: Currency = None,
+    day_factor: DayFactor = None,
+    days_a_year: DaysAYear = None,
+) -> None:
+    """Compare TSSA with no control on Beijing line 601, in about two minutes."""
+    valuation = salpbus.Valuation(
+        value_of_time, car_value_of_time, bus_hour_cost, currency, day_factor, days_a_year
+    )
+    terminal.show_demo(salpbus.demo(gui=gui, out=out, progress=True, valuation=valuation))
 
 
 @app.command()
@@ -174,7 +205,7 @@ def run(
         out=out,
         progress=True,
     )
-    terminal.show_runs([result], result.report)
+    terminal.show_run(result)
 
 
 @app.command()
@@ -207,8 +238,17 @@ def compare(
     emissions: Emissions = False,
     backend: Backend = "libsumo",
     out: Out = None,
+    value_of_time: ValueOfTime = None,
+    car_value_of_time: CarValueOfTime = None,
+    bus_hour_cost: BusHourCost = None,
+    currency: Currency = None,
+    day_factor: DayFactor = None,
+    days_a_year: DaysAYear = None,
 ) -> None:
     """Compare controllers over many seeds. Repeat the command to resume."""
+    valuation = salpbus.Valuation(
+        value_of_time, car_value_of_time, bus_hour_cost, currency, day_factor, days_a_year
+    )
     result = salpbus.compare(
         scenarios,
         controllers=split(controllers),
@@ -233,6 +273,7 @@ def compare(
         backend=backend,
         out=out,
         progress=True,
+        valuation=valuation,
     )
     terminal.show_batch(result)
     if result.failures:
@@ -306,9 +347,18 @@ def report(
     folder: Annotated[
         Path, Argument(metavar="DIR", help="A folder that run, demo, compare or calibrate wrote.")
     ],
+    value_of_time: ValueOfTime = None,
+    car_value_of_time: CarValueOfTime = None,
+    bus_hour_cost: BusHourCost = None,
+    currency: Currency = None,
+    day_factor: DayFactor = None,
+    days_a_year: DaysAYear = None,
 ) -> None:
-    """Write a folder's report.html again."""
-    terminal.say(f"Report: {salpbus.report(folder)}")
+    """Write a folder's report.html again, with other values of time if you give them."""
+    valuation = salpbus.Valuation(
+        value_of_time, car_value_of_time, bus_hour_cost, currency, day_factor, days_a_year
+    )
+    terminal.say(f"Report: {salpbus.report(folder, valuation=valuation)}")
 
 
 def carry_out(commands: typer.Typer, name: str) -> None:

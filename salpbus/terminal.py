@@ -1,14 +1,14 @@
 """What the command line prints at the end."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 
 from rich import box
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
-from salpbus.api.results import BatchResult, CalibrationResult, ImportResult, RunResult
-from salpbus.reports.text import NO_CARS, assumed, metric_table, what_changed
+from salpbus.api.results import BatchResult, CalibrationResult, DemoResult, ImportResult, RunResult
+from salpbus.reports.text import NO_CARS, assumed, metric_table
 
 
 def say(text: str = "", *, style: str | None = None, stderr: bool = False) -> None:
@@ -28,25 +28,33 @@ def show_scenarios(descriptions: Mapping[str, str]) -> None:
     _console().print(table)
 
 
-def show_runs(runs: Sequence[RunResult], report: Path) -> None:
-    """The metrics of one run, or of two with the change from the first to the second."""
-    metrics = {run.settings["controller"]: run.metrics for run in runs}
-    _show_table(metric_table(runs[0].settings["scenario"], metrics), "right")
-    for sentence in what_changed(runs[0].metrics, runs[-1].metrics) if len(runs) > 1 else ():
-        say(sentence, style="bold")
-    if runs[0].metrics["car_delay_s"] is None and runs[0].metrics["person_cost_h"] is not None:
+def show_run(run: RunResult) -> None:
+    metrics = run.metrics
+    _show_table(
+        metric_table(run.settings["scenario"], {run.settings["controller"]: metrics}), "right"
+    )
+    if metrics["car_delay_s"] is None and metrics["person_cost_h"] is not None:
         say(NO_CARS)
-    if runs[0].assumptions:
-        say(assumed(runs[0].assumptions))
-    for run in runs:
-        prefix = f"{run.settings['controller']}: " if len(runs) > 1 else ""
-        warn(prefix + warning for warning in run.warnings)
-    say(f"Report: {report}")
+    if run.assumptions:
+        say(assumed(run.assumptions))
+    warn(run.warnings)
+    say(f"Report: {run.report}")
+
+
+def show_demo(demo: DemoResult) -> None:
+    assert demo.comparison
+    means: dict[str, dict[str, float | None]] = defaultdict(dict)
+    for row in demo.comparison.table("means"):
+        means[row["controller"]][row["metric"]] = row["mean"]
+    _show_table(metric_table(f"{demo.controlled.settings['scenario']}, means", means), "right")
+    show_batch(demo.comparison)
 
 
 def show_batch(result: BatchResult) -> None:
-    for sentence in result.findings:
-        say(sentence + "\n")
+    for paragraph in result.findings:
+        say(paragraph + "\n")
+    if result.assumptions:
+        say(assumed(result.assumptions))
     warn([*result.warnings, *(f"failed: {failure}" for failure in result.failures)])
     say(f"Results: {result.folder / 'results.csv'}")
     say(f"Report: {result.report}")

@@ -26,6 +26,7 @@ EXAMPLES = (
     "sumo-scenarios",
     "calibration",
     "batches",
+    "report",
     "controllers",
 )
 SMALLER = {"compare": "--seeds 1 --jobs 1", "calibrate": "--car-minutes 0"}

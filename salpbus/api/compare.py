@@ -9,6 +9,7 @@ from pathlib import Path
 from optimizer.plan import Controller
 from salpbus.api.results import BatchResult, batch_result
 from salpbus.batch.plan import Case
+from salpbus.batch.valuation import Valuation
 from salpbus.options import (
     EVALUATIONS,
     INTERVAL_S,
@@ -54,6 +55,7 @@ def compare(
     progress: bool = False,
     warm_up: float = 0.0,
     emissions: bool = False,
+    valuation: Valuation | None = None,
 ) -> BatchResult:
     """Run scenarios × controllers × demands × seeds, and write a batch folder with its report.
 
@@ -85,6 +87,8 @@ def compare(
         The batch folder; by default one under runs/ that the same call finds again.
     progress
         Whether to show progress on standard error.
+    valuation
+        The values of time and the bus-hour cost that the report's money rests on.
 
     Raises
     ------
@@ -124,7 +128,15 @@ def compare(
         options=options,
         own={name: each for name, each in chosen.items() if not isinstance(each, str)},
     )
-    done = run_batch(request, out=out, jobs=jobs, scheduler=scheduler, keep=keep, progress=progress)
+    done = run_batch(
+        request,
+        out=out,
+        jobs=jobs,
+        scheduler=scheduler,
+        keep=keep,
+        progress=progress,
+        valuation=valuation,
+    )
     return batch_result(*done)
 
 

@@ -3,41 +3,67 @@
 from dataclasses import replace
 from pathlib import Path
 
-from salpbus.api.results import DemoResult, read_run
-from salpbus.options import BASELINE, PAPER_CONTROLLER, RunOptions
+from salpbus.api.results import DemoResult, batch_result, read_run
+from salpbus.batch.plan import Case, Run
+from salpbus.batch.valuation import Valuation
+from salpbus.options import BASELINE, PAPER_CONTROLLER, SEED, RunOptions
 from salpbus.progress import display
-from salpbus.simulation.child_process import run_in_background
 from salpbus.simulation.sources import open_source
 from salpbus.storage.files import write_json
 from salpbus.storage.folders import named_or_new, staged
+from sumo_net.errors import SumoError
 
 SCENARIO = "beijing-f1"
 CONTROLLERS = (BASELINE, PAPER_CONTROLLER)
-MORNING_PEAK = RunOptions(PAPER_CONTROLLER, begin_s=7 * 3600, end_s=9 * 3600)
+# The fewest with which a change can be told from chance.
+SEEDS = 6
+MORNING_PEAK = RunOptions(PAPER_CONTROLLER, begin_s=7 * 3600, end_s=8 * 3600, traffic="meso")
 
 
-def demo(*, gui: bool = False, out: str | Path | None = None, progress: bool = False) -> DemoResult:
-    """Run the morning peak of Beijing line 601, with cars, under no control and under TSSA.
+def demo(
+    *,
+    gui: bool = False,
+    out: str | Path | None = None,
+    progress: bool = False,
+    valuation: Valuation | None = None,
+) -> DemoResult:
+    """Compare TSSA with no control in the peak hour of Beijing line 601, over six seeds.
 
-    The two run at once. The folder gets a run folder for each, and a report that compares them.
-    With gui, the controlled run is shown in sumo-gui.
+    The folder gets what `compare` writes, and a run folder for each controller's first seed.
+
+    Parameters
+    ----------
+    gui
+        Whether to show the first controlled run in sumo-gui, before the comparison is made.
+    out, progress, valuation
+        As for `compare`.
     """
-    source = open_source(SCENARIO)
-    uncontrolled = replace(MORNING_PEAK, controller=BASELINE)
-    controlled = replace(MORNING_PEAK, gui=gui)
-    source.check(controlled)
-    with named_or_new(out, "demo") as folder, staged(folder, "demo") as work:
-        from salpbus.reports.run_report import write_demo_report
-        from salpbus.simulation.run_folder import fill_run_folder
+    source, watched = open_source(SCENARIO), replace(MORNING_PEAK, gui=gui)
+    source.check(watched)
+    with (
+        named_or_new(out, "demo") as folder,
+        staged(folder, "demo") as work,
+        display(shown=progress) as bars,
+    ):
+        from salpbus.batch.driver import Request, run_afresh
+        from salpbus.batch.report import report_on
 
-        baseline, rival = (work / name for name in CONTROLLERS)
-        baseline.mkdir()
-        rival.mkdir()
-        with (
-            display(shown=progress) as bars,
-            run_in_background(source, uncontrolled, baseline, bars.add("no control")),
-        ):
-            fill_run_folder(source, controlled, rival, bars.add(controlled.controller))
-        write_demo_report(work, baseline, rival)
+        kept = [Run(source.name, name, 1.0, SEED) for name in CONTROLLERS]
+        if gui:
+            from salpbus.simulation.run_folder import fill_run_folder
+
+            # The window may be closed early, so the comparison makes this run again for itself.
+            shown = work / kept.pop().controller
+            shown.mkdir()
+            fill_run_folder(source, watched, shown, bars.add("sumo-gui"))
+        cases = [Case(source.name, 1.0)]
+        request = Request([source], cases, CONTROLLERS, SEED, SEEDS, MORNING_PEAK)
+        store = run_afresh(request, work, kept, bars.add("demo"))
+        analysis = report_on(store, valuation)
+        if analysis.failures:
+            raise SumoError(f"A run of the demo failed: {analysis.failures[0]}")
+        for run in kept:
+            store.kept_folder(run).rename(work / run.controller)
         write_json(work / "demo.json", {"scenario": SCENARIO, "runs": CONTROLLERS})
-    return DemoResult(folder, *(read_run(folder / name) for name in CONTROLLERS))
+    free, controlled = (read_run(folder / name) for name in CONTROLLERS)
+    return DemoResult(folder, free, controlled, batch_result(folder, analysis))

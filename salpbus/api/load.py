@@ -11,10 +11,13 @@ from salpbus.api.results import (
     read_calibration,
     read_run,
 )
+from salpbus.batch.plan import Batch
+from salpbus.batch.valuation import NOTHING_SET, Valuation
 from salpbus.storage.files import read_json
 from scenarios.errors import InputError
 
-_INDEX_FILES = ("batch.json", "calibration.json", "demo.json", "summary.json")
+# A demo holds a batch too, so it is looked for first.
+_INDEX_FILES = ("demo.json", "batch.json", "calibration.json", "summary.json")
 
 
 def load(folder: str | Path) -> RunResult | DemoResult | BatchResult | CalibrationResult:
@@ -26,26 +29,40 @@ def load(folder: str | Path) -> RunResult | DemoResult | BatchResult | Calibrati
     if index == "calibration.json":
         return read_calibration(folder)
     if index == "demo.json":
-        return DemoResult(folder, *map(read_run, _demo_runs(folder)))
+        free, controlled = (read_run(folder / name) for name in _demo_runs(folder))
+        comparison = read_batch(folder) if (folder / "batch.json").exists() else None
+        return DemoResult(folder, free, controlled, comparison)
     return read_run(folder)
 
 
-def report(folder: str | Path) -> Path:
-    """Write the report.html of a run, demo, batch or calibration again, and return its path."""
+def report(folder: str | Path, *, valuation: Valuation | None = None) -> Path:
+    """Write the report.html of a run, demo, batch or calibration again, and return its path.
+
+    A valuation changes what the hours of a demo or a batch are worth, and stays with the folder.
+    """
     folder = Path(folder).expanduser()
     index = _index_file(folder)
-    if index == "batch.json":
-        from salpbus.batch.report import write_batch_report
+    if index in ("batch.json", "demo.json"):
+        from salpbus.batch.old_demo import OldDemo
+        from salpbus.batch.report import report_on
+        from salpbus.batch.store import Store
 
-        return write_batch_report(folder)
+        if (folder / "batch.json").exists():
+            report_on(Store(folder, Batch.read(folder)), valuation)
+        else:
+            report_on(OldDemo.open(folder, _demo_runs(folder)), valuation)
+        return folder / "report.html"
+    if valuation not in (None, NOTHING_SET):
+        raise InputError(
+            f"{folder} holds no comparison, so its report has no money to set values for. "
+            "They are for a folder that compare or demo wrote."
+        )
     if index == "calibration.json":
         from salpbus.calibration.report import write_calibration_report
 
         return write_calibration_report(folder)
-    from salpbus.reports.run_report import write_demo_report, write_run_report
+    from salpbus.reports.run_report import write_run_report
 
-    if index == "demo.json":
-        return write_demo_report(folder, *_demo_runs(folder))
     return write_run_report(folder)
 
 
@@ -62,5 +79,5 @@ def _index_file(folder: Path) -> str:
     )
 
 
-def _demo_runs(folder: Path) -> list[Path]:
-    return [folder / name for name in read_json(folder / "demo.json")["runs"]]
+def _demo_runs(folder: Path) -> list[str]:
+    return list(read_json(folder / "demo.json")["runs"])

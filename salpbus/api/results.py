@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 
 PlaceTable = Literal["by_line", "by_stop", "by_signal"]
+BatchTable = Literal["results", "means", "comparisons", "stop_deviations", "worth", "junctions"]
 
 
 @dataclass(frozen=True)
@@ -59,23 +60,6 @@ class RunResult(_Reported):
 
 
 @dataclass(frozen=True)
-class DemoResult(_Reported):
-    """The demo's two runs, which share their passengers and cars."""
-
-    uncontrolled: RunResult
-    controlled: RunResult
-
-    def figures(self) -> "dict[str, Figure]":
-        """The report's figures by title, as plotly's."""
-        from salpbus.reports.run_report import titled_figures
-
-        return notebook.drawn(titled_figures([self.uncontrolled.folder, self.controlled.folder]))
-
-    def _repr_html_(self) -> str:
-        return runs_html([self.uncontrolled, self.controlled])
-
-
-@dataclass(frozen=True)
 class BatchResult(_Reported):
     """A batch folder. rows are those of results.csv, and findings open its report."""
 
@@ -83,10 +67,9 @@ class BatchResult(_Reported):
     warnings: list[str]
     failures: list[str]
     rows: Table = field(repr=False)
+    assumptions: list[str] = field(default_factory=list)
 
-    def table(
-        self, name: Literal["results", "means", "comparisons", "stop_deviations"] | PlaceTable
-    ) -> Table:
+    def table(self, name: BatchTable | PlaceTable) -> Table:
         """The rows of one of the folder's CSV files."""
         return notebook.read_rows(self.folder, name)
 
@@ -98,6 +81,28 @@ class BatchResult(_Reported):
 
     def _repr_html_(self) -> str:
         return notebook.paragraphs([*self.findings, *self.warnings, *self.failures])
+
+
+@dataclass(frozen=True)
+class DemoResult(_Reported):
+    """The two runs of the demo's first seed, and the comparison over all its seeds.
+
+    A demo that an earlier release wrote has the two runs alone.
+    """
+
+    uncontrolled: RunResult
+    controlled: RunResult
+    comparison: BatchResult | None = None
+
+    def figures(self) -> "dict[str, Figure]":
+        """The figures of the two runs by title, as plotly's."""
+        from salpbus.reports.run_report import titled_figures
+
+        return notebook.drawn(titled_figures([self.uncontrolled.folder, self.controlled.folder]))
+
+    def _repr_html_(self) -> str:
+        told = [*self.comparison.findings, "The first seed:"] if self.comparison else []
+        return paragraphs(told) + runs_html([self.uncontrolled, self.controlled])
 
 
 @dataclass(frozen=True)
@@ -151,7 +156,9 @@ def batch_result(folder: Path, analysis: "Analysis") -> BatchResult:
     from salpbus.batch.findings import findings
 
     answer = findings(analysis)
-    return BatchResult(folder, answer, analysis.warnings, analysis.failures, analysis.rows)
+    return BatchResult(
+        folder, answer, analysis.warnings, analysis.failures, analysis.rows, analysis.assumptions
+    )
 
 
 def read_batch(folder: Path) -> BatchResult:

@@ -1,7 +1,7 @@
 """Carries a batch through: checks it, runs what is missing, and reports."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from optimizer.plan import Controller
 from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.store import Store
+from salpbus.batch.valuation import Valuation, keep_valuation
 from salpbus.cluster.archives import Archive, code_versions, pack_source
 from salpbus.cluster.messages import Order
 from salpbus.cluster.user_code import pack_controller, pack_object, unpacked_object
@@ -39,6 +40,9 @@ PRODUCTS = (
     "means.csv",
     "comparisons.csv",
     "stop_deviations.csv",
+    "worth.csv",
+    "junctions.csv",
+    "results.geojson",
     *(f"{name}.csv" for name in PLACE_KEYS),
 )
 
@@ -70,15 +74,12 @@ def run_batch(
     scheduler: str | None,
     keep: bool,
     progress: bool,
+    valuation: Valuation | None = None,
 ) -> tuple[Path, "Analysis"]:
     """The batch folder, and what its runs show. See `salpbus.compare`."""
     _check(request, jobs)
     found = [note for source in request.sources for note in _found_in(source, request.options)]
-    sources = {source.name: pack_source(source) for source in request.sources}
-    controllers = {
-        name: pack_object(name, request.own[name]) if name in request.own else pack_controller(name)
-        for name in request.controllers
-    }
+    sources, controllers = _packed(request)
     batch = _plan(request, sources, controllers)
     folder = Path(out) if out else _default_folder(request, batch)
     store = Store(folder, batch)
@@ -87,6 +88,7 @@ def run_batch(
         missing = [run for run in batch.runs() if not store.has(run, kept=keep)]
         show = bars.add("compare")
         show(Status("starting", notes=(*found, *_opening(store, len(missing)))))
+        keep_valuation(folder, valuation)
         from salpbus.batch.report import report_on
 
         if not missing:
@@ -95,10 +97,7 @@ def run_batch(
         if scheduler is None:
             check_libraries()
             jobs = jobs and min(jobs, len(missing))
-        orders = {
-            run: Order(request.options_for(run), batch.versions, keep, run.seed == batch.first_seed)
-            for run in missing
-        }
+        orders = {run: _order(request, batch, run, keep) for run in missing}
         try:
             _work(store, orders, sources, controllers, jobs, scheduler, show)
         except (KeyboardInterrupt, ConnectionError):
@@ -108,6 +107,29 @@ def run_batch(
                 show(Status("stopped", notes=(note,)))
             raise
         return folder, report_on(store)
+
+
+def run_afresh(request: Request, folder: Path, kept: Container[Run], show: OnStatus) -> Store:
+    """Make every run on this machine, in an empty folder that the caller holds. No report yet."""
+    check_libraries()
+    sources, controllers = _packed(request)
+    store = Store(folder, _plan(request, sources, controllers))
+    orders = {run: _order(request, store.batch, run, run in kept) for run in store.batch.runs()}
+    _work(store, orders, sources, controllers, None, None, show)
+    return store
+
+
+def _packed(request: Request) -> tuple[dict[str, Archive], dict[str, Archive]]:
+    """The sources and the controllers, by name."""
+    sources = {source.name: pack_source(source) for source in request.sources}
+    return sources, {
+        name: pack_object(name, request.own[name]) if name in request.own else pack_controller(name)
+        for name in request.controllers
+    }
+
+
+def _order(request: Request, batch: Batch, run: Run, keep: bool) -> Order:
+    return Order(request.options_for(run), batch.versions, keep, run.seed == batch.first_seed)
 
 
 def _check(request: Request, jobs: int | None) -> None:
@@ -135,11 +157,12 @@ def _found_in(source: Source, options: RunOptions) -> list[str]:
     """What a user's configuration holds. One with no buses is refused here, before any run."""
     if source.scenario is not None:
         return list(source.notices)
+    from salpbus.metrics.refusals import refusals
     from sumo_net.inputs.description import describe
 
     with tempfile.TemporaryDirectory(prefix="salpbus-") as name:
         inventory, _ = source.prepare(Path(name), options)
-    return [f"{source.name}: {sentence}" for sentence in describe(inventory)]
+    return [f"{source.name}: {sentence}" for sentence in describe(inventory, refusals(inventory))]
 
 
 def _plan(

@@ -1,15 +1,16 @@
-"""The figures of a batch's report: the equivalents of the paper's Figures 13 to 17."""
+"""The figures of a batch's report: regularity, and the paper's Figures 13 to 17."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 from salpbus.batch.analysis import Analysis, Curve
 from salpbus.batch.plan import Case
 from salpbus.batch.statistics import Estimate
-from salpbus.metrics.catalog import METRICS
+from salpbus.metrics.catalog import METRICS, Metric
 from salpbus.options import BASELINE
-from salpbus.reports.pages import GREY, PALETTE, plain
+from salpbus.reports.pages import BLUE, GREY, PALETTE, plain
+from salpbus.reports.text import label
 
 Figure = dict[str, Any]
 
@@ -17,6 +18,17 @@ Figure = dict[str, Any]
 def by_scenario(analysis: Analysis, metric: str, cases: Sequence[Case]) -> Figure:
     """Points, as bars from zero would hide differences of a few per cent."""
     figure = _means(analysis, metric, cases, [plain(case.scenario) for case in cases], "markers")
+    ends = [
+        mean + side * margin
+        for trace in figure["data"]
+        for mean, margin in zip(trace["y"], trace["error_y"]["array"], strict=True)
+        for side in (-1, 1)
+        if mean is not None
+    ]
+    low, high = min(ends, default=0), max(ends, default=0)
+    spare = (high - low) / 10 or 1
+    # plotly would take grouped points down to zero, as it does bars.
+    figure["layout"]["yaxis"]["range"] = [low - spare, high + spare]
     figure["layout"] |= {"scattermode": "group", "scattergap": 0.4, "xaxis": {"type": "category"}}
     return figure
 
@@ -28,25 +40,45 @@ def by_demand(analysis: Analysis, metric: str, cases: Sequence[Case]) -> Figure:
 
 
 def along_line(analysis: Analysis, curve: Curve) -> Figure:
-    names = [plain(name) for name in analysis.stop_names[curve]]
-    colours = _colours(analysis)
+    shares, colours = analysis.deviations[curve], _colours(analysis)
+    return _along(analysis.stop_names[curve], shares, METRICS["ahdr"], colours)
+
+
+def regularity(analysis: Analysis, curve: Curve, controllers: Sequence[str]) -> Figure:
+    """The wait due to bunching, or the headway deviation where the runs are too old to have it."""
+    waits_s = analysis.bunching_waits_s.get(curve)
+    values = waits_s or analysis.deviations[curve]
+    return _along(
+        analysis.stop_names[curve],
+        {label(name): values[name] for name in controllers if name in values},
+        METRICS["bunching_wait_s" if waits_s else "ahdr"],
+        {label(name): GREY if name == BASELINE else BLUE for name in controllers},
+    )
+
+
+def _along(
+    stops: Sequence[str],
+    curves: Mapping[str, Sequence[float | None]],
+    metric: Metric,
+    colours: Mapping[str, str],
+) -> Figure:
     data = [
         {
-            "x": list(range(1, len(names) + 1)),
-            "y": [None if share is None else round(100 * share, 2) for share in shares],
-            "text": names,
-            "name": plain(controller),
+            "x": list(range(1, len(stops) + 1)),
+            "y": [None if value is None else round(metric.scale * value, 2) for value in values],
+            "text": [plain(stop) for stop in stops],
+            "name": plain(name),
             "mode": "lines",
-            "line": {"color": colours[controller]},
-            "hovertemplate": "%{text}: %{y}%",
+            "line": {"color": colours[name], "dash": "dot" if colours[name] == GREY else "solid"},
+            "hovertemplate": f"%{{text}}: %{{y}} {metric.unit}",
         }
-        for controller, shares in analysis.deviations[curve].items()
+        for name, values in curves.items()
     ]
     layout = {
-        "height": 340,
+        "height": 280,
         "showlegend": True,
-        "xaxis": {"title": {"text": "Stop"}},
-        "yaxis": {"title": {"text": "Headway deviation, %"}, "rangemode": "tozero"},
+        "xaxis": {"title": {"text": "Stop, counted along the line"}, "dtick": len(stops) // 8 + 1},
+        "yaxis": {"title": {"text": f"{metric.label}, {metric.unit}"}, "rangemode": "tozero"},
     }
     return {"data": data, "layout": layout}
 
@@ -74,5 +106,5 @@ def _means(
             }
         )
     title = f"{metric.label}, {metric.unit}"
-    layout = {"height": 360, "showlegend": True, "yaxis": {"title": {"text": title}}}
+    layout = {"height": 320, "showlegend": True, "yaxis": {"title": {"text": title}}}
     return {"data": data, "layout": layout}

@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from salpbus.batch.analysis import Analysis
+from salpbus.batch.analysis import Analysis, Pair
+from salpbus.batch.limits import is_small, limits
 from salpbus.batch.statistics import BETTER, SAME, WORSE, Comparison
 from salpbus.metrics.catalog import METRICS, percent
 from salpbus.options import BASELINE
@@ -14,99 +15,139 @@ from salpbus.reports.text import NO_CARS
 MAX_TOLD = 6
 MAX_SEEDS_ADVISED = 200
 _SUBJECTS = {
-    "wait_s": "passengers' wait",
+    "wait_s": "the average passenger's wait",
     "bunching_wait_s": "the wait due to bunching",
     "excess_wait_s": "the excess wait",
-    "ride_s": "their ride",
+    "ride_s": "the ride",
     "bus_trip_s": "a bus's trip",
-    "car_delay_s": "a car's delay",
+    "car_delay_s": "the average car's delay",
     "person_cost_h": "everybody's time",
 }
+_OUTCOMES = {BETTER: "beats", WORSE: "loses to", SAME: "cannot be told from"}
 
 
 def findings(analysis: Analysis) -> list[str]:
+    """Paragraphs for the terminal: each pair's answer, or a summary where they are many."""
+    if not analysis.pairs or (len(analysis.batch.cases) > 1 and len(analysis.pairs) > MAX_TOLD):
+        return overall(analysis)
+    paragraphs = []
+    for pair in sorted(analysis.pairs, key=lambda pair: analysis.batch.cases.index(pair.case)):
+        sentences = answer(analysis, pair, with_intervals=True)
+        paragraphs.append(" ".join(sentences) + advice(analysis, pair))
+        if is_small(analysis, pair) and (causes := limits(analysis, pair)):
+            paragraphs.append(" ".join([f"What limits the gain of {pair.controller}:", *causes]))
+    return [*paragraphs, *_ranking(analysis)]
+
+
+def overall(analysis: Analysis) -> list[str]:
+    """A sentence for each controller over all the cases, and how they rank."""
     if not analysis.rows:
         return ["No run has finished."]
-    by_controller: dict[str, dict[str, list[Comparison]]] = defaultdict(lambda: defaultdict(list))
-    for comparison in analysis.against_none:
-        by_controller[comparison.controller][comparison.metric].append(comparison)
-    is_few = len(analysis.batch.cases) * len(by_controller) <= MAX_TOLD
-    sentences: list[str] = []
-    for name, by_metric in by_controller.items():
-        told = {key: by_metric[key] for key in _told_metrics(by_metric)}
-        if is_few or len(analysis.batch.cases) == 1:
-            sentences += _case_by_case(analysis, name, told)
-        else:
-            changes = "; ".join(_summed_up(key, each) for key, each in told.items())
-            sentences.append(f"With {name}, {changes}.")
-    if not sentences:
-        sentences.append(f"To learn what control gains, compare it with the controller {BASELINE}.")
-    sentences += _ranking(analysis)
-    if "person_cost_h" in analysis.metrics and "car_delay_s" not in analysis.metrics:
-        sentences.append(NO_CARS)
-    return sentences
+    if not analysis.pairs:
+        return [
+            f"To learn what control gains, compare a controller with {BASELINE} on the same seeds.",
+            *_ranking(analysis),
+        ]
+    sentences = []
+    for name in analysis.controlled if len(analysis.batch.cases) > 1 else ():
+        by_metric: dict[str, list[Comparison]] = defaultdict(list)
+        for pair in (pair for pair in analysis.pairs if pair.controller == name):
+            for each in _told(analysis.changes(pair)):
+                by_metric[each.metric].append(each)
+        changes = "; ".join(_summed_up(key, each) for key, each in by_metric.items())
+        sentences += [f"With {name}, {changes}."] if changes else []
+    lacks_cars = "wait_s" in analysis.metrics and "car_delay_s" not in analysis.metrics
+    return [*sentences, *_ranking(analysis), *[NO_CARS] * (lacks_cars and bool(sentences))]
 
 
-def _told_metrics(present: Mapping[str, object]) -> list[str]:
-    riders = ["wait_s", "ride_s"] if "wait_s" in present else ["bunching_wait_s", "bus_trip_s"]
-    return [key for key in (*riders, "car_delay_s", "person_cost_h") if key in present]
+def answer(analysis: Analysis, pair: Pair, *, with_intervals: bool = False) -> list[str]:
+    """Three sentences: what passengers gain, what cars pay, and how sure that is."""
+    changes = analysis.changes(pair)
+    clauses = {each.metric: _clause(each, with_intervals) for each in _told(changes)}
+    riders = ", and ".join(clauses[key] for key in _riders(changes)) or "no bus trip was measured"
+    where = f"On {analysis.label(pair.case)} with" if len(analysis.batch.cases) > 1 else "With"
+    opening = "" if "wait_s" in changes else "There are no passengers to measure; "
+    gain = f"{opening}{where.lower() if opening else where} {pair.controller}, {riders}."
+    if "car_delay_s" in clauses:
+        cars = f"{clauses['car_delay_s'].capitalize()}."
+    elif analysis.batch.settings.get("traffic") == "speeds":
+        cars = "The cars' cost is unknown, as none were simulated: --traffic meso adds it."
+    else:
+        cars = "There are no cars in the model, so their cost is unknown."
+    return [gain, cars, _sureness(changes)]
 
 
-def _case_by_case(
-    analysis: Analysis, name: str, by_metric: Mapping[str, Sequence[Comparison]]
-) -> Iterator[str]:
-    for case in analysis.batch.cases:
-        own = [each for listed in by_metric.values() for each in listed if each.case == case]
-        if own:
-            yield _told(f"{analysis.label(case)} with {name}", own)
+def advice(analysis: Analysis, pair: Pair) -> str:
+    told = _told(analysis.changes(pair))
+    return _seeds_advice([each for each in told if each.verdict == SAME and not each.is_nil])
 
 
-def _told(subject: str, comparisons: Sequence[Comparison]) -> str:
-    seeds = comparisons[0].difference.count
-    undecided = [each for each in comparisons if each.verdict == SAME]
-    if len(undecided) == len(comparisons):
-        opening = (
-            "one seed is only an example" if seeds == 1 else f"nothing is decided by {seeds} seeds"
+def _riders(changes: Mapping[str, Comparison]) -> list[str]:
+    keys = ("wait_s", "ride_s") if "wait_s" in changes else ("bus_trip_s", "bunching_wait_s")
+    return [key for key in keys if key in changes]
+
+
+def _told(changes: Mapping[str, Comparison]) -> list[Comparison]:
+    """Without passengers, everybody's time would be that of the cars alone."""
+    keys = [*_riders(changes), "car_delay_s", *["person_cost_h"] * ("wait_s" in changes)]
+    return [changes[key] for key in keys if key in changes]
+
+
+def _sureness(changes: Mapping[str, Comparison]) -> str:
+    told = _told(changes)
+    if not told:
+        return "So nothing is decided."
+    main = changes["person_cost_h"] if "wait_s" in changes else told[0]
+    metric, difference, subject = METRICS[main.metric], main.difference, _SUBJECTS[main.metric]
+    if main.metric == "person_cost_h":
+        whose = "everybody's" if "car_delay_s" in changes else "the passengers'"
+        subject = f"{whose} time, with waiting counted double,"
+    if main.is_nil:
+        return f"In all, {subject} is the same on every seed."
+    if main.verdict != SAME:
+        return (
+            f"In all, {subject} {_moves(main)} ({abs(main.share or 0):.1%}), and "
+            f"over {difference.count} seeds that is unlikely to be chance ({_interval(main)})."
         )
-        estimates = "; ".join(f"{_SUBJECTS[each.metric]} {_estimate(each)}" for each in comparisons)
-        return f"On {subject}, {opening}. So far: {estimates}.{seeds_advice(undecided)}"
-    changes = "; ".join(map(_change, comparisons))
-    return f"On {subject}, {changes}. (95% intervals over {seeds} seeds.){seeds_advice(undecided)}"
+    doubt = f"{difference.count} seeds cannot tell that from chance ({_interval(main)})"
+    return (
+        f"In all, {subject} changes by {metric.number(difference.mean)} {metric.unit}, but "
+        f"{doubt if difference.interval else 'one seed is only an example'}."
+    )
 
 
-def seeds_advice(undecided: Sequence[Comparison]) -> str:
+def _seeds_advice(undecided: Sequence[Comparison]) -> str:
     """A sentence, after a space, on how many seeds would decide these. Empty if there are none."""
     counts = {_SUBJECTS[c.metric]: c.seeds_to_decide or math.inf for c in undecided}
     within = {subject: count for subject, count in counts.items() if count <= MAX_SEEDS_ADVISED}
     advice = ""
     if within:
-        what = "it" if len(within) == len(counts) else " and ".join(within)
-        advice = f" About {max(within.values())} seeds would decide {what}."
+        advice = f" About {max(within.values())} seeds would decide the change in {_and(within)}."
     if beyond := [subject for subject in counts if subject not in within]:
-        advice += (
-            f" Any change in {' or '.join(beyond)} is too small for {MAX_SEEDS_ADVISED} seeds."
-        )
+        advice += f" Any change in {_and(beyond)} is too small for {MAX_SEEDS_ADVISED} seeds."
     return advice
 
 
-def _estimate(comparison: Comparison) -> str:
-    metric, difference = METRICS[comparison.metric], comparison.difference
-    return f"{metric.number(difference.mean)} {metric.unit}{_interval(comparison)}"
+def _clause(comparison: Comparison, with_interval: bool) -> str:
+    metric, subject = METRICS[comparison.metric], _SUBJECTS[comparison.metric]
+    if comparison.is_nil:
+        return f"{subject} does not change"
+    notes = [_interval(comparison)] if with_interval and comparison.difference.interval else []
+    if comparison.verdict == SAME:
+        notes.insert(0, f"{metric.number(comparison.difference.mean)} {metric.unit} so far")
+        return f"the change in {subject} is undecided ({'; '.join(notes)})"
+    notes = [f"{abs(comparison.share):.1%}", *notes] if comparison.share else notes
+    return f"{subject} {_moves(comparison)}" + (f" ({'; '.join(notes)})" if notes else "")
+
+
+def _moves(comparison: Comparison) -> str:
+    change = comparison.difference.mean
+    return f"{'falls' if change < 0 else 'rises'} by {METRICS[comparison.metric].show(abs(change))}"
 
 
 def _interval(comparison: Comparison) -> str:
-    metric, interval = METRICS[comparison.metric], comparison.difference.interval
-    return f" ({' to '.join(map(metric.number, interval))} {metric.unit})" if interval else ""
-
-
-def _change(comparison: Comparison) -> str:
-    metric, difference = METRICS[comparison.metric], comparison.difference
-    subject = _SUBJECTS[metric.key]
-    if comparison.verdict == SAME:
-        return f"{subject} is undecided at {_estimate(comparison)}"
-    verb = "falls" if difference.mean < 0 else "rises"
-    share = f", or {abs(comparison.share):.1%}" if comparison.share else ""
-    return f"{subject} {verb} by {metric.show(abs(difference.mean))}{share}{_interval(comparison)}"
+    metric, ends = METRICS[comparison.metric], comparison.difference.interval or ()
+    return f"95% interval {' to '.join(map(metric.number, ends))} {metric.unit}"
 
 
 def _summed_up(key: str, comparisons: Sequence[Comparison]) -> str:
@@ -124,11 +165,17 @@ def _ranking(analysis: Analysis) -> Iterator[str]:
         ("wait_s",) if analysis.batch.settings.get("objective") == "waiting" else ("person_cost_h",)
     )
     for key in (*order, "bunching_wait_s", "excess_wait_s"):
-        if verdicts := [each.verdict for each in analysis.against_rivals if each.metric == key]:
-            better, worse = verdicts.count(BETTER), verdicts.count(WORSE)
-            yield (
-                f"On {_SUBJECTS[key]}, {analysis.champion} beats a rival in {better} of "
-                f"{len(verdicts)} tests and loses {worse}; {len(verdicts) - better - worse} are "
-                "undecided."
-            )
+        if tests := [each for each in analysis.against_rivals if each.metric == key]:
+            outcomes = []
+            for verdict, verb in _OUTCOMES.items():
+                rivals = [each.against for each in tests if each.verdict == verdict]
+                whom = f"a rival in {len(rivals)} of {len(tests)} tests"
+                if rivals:
+                    outcomes.append(f"{verb} {whom if analysis.batch.cases[1:] else _and(rivals)}")
+            yield f"On {_SUBJECTS[key]}, {analysis.champion} {', and '.join(outcomes)}."
             return
+
+
+def _and(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,20 +1,30 @@
 """Turns a batch's stored runs into its tables and its report."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from salpbus.batch import figures
-from salpbus.batch.analysis import Analysis, analyse, read_analysis
-from salpbus.batch.findings import findings
-from salpbus.batch.plan import Batch, Case
-from salpbus.batch.statistics import Comparison
+from salpbus.batch.analysis import Analysis, Pair, analyse, read_analysis
+from salpbus.batch.findings import overall
+from salpbus.batch.geojson import Plan, write_geojson
+from salpbus.batch.junctions import ranking_of
+from salpbus.batch.panels import Results, Titled, panels_of
+from salpbus.batch.plan import Case, Run
+from salpbus.batch.statistics import VERDICT_WORDS, Comparison
 from salpbus.batch.store import Store
 from salpbus.batch.tables import write_tables
-from salpbus.metrics.catalog import METRICS, percent
+from salpbus.batch.valuation import Valuation, keep_valuation
+from salpbus.batch.worth import ITEMS, worth_of
+from salpbus.metrics.catalog import METRICS
 from salpbus.metrics.stops import PERIODS
+from salpbus.options import BASELINE
+from salpbus.reports.maps import plan_data
 from salpbus.reports.pages import write_page
+from salpbus.reports.sketch import Sketch
 from salpbus.reports.text import assumed
 
 MAX_LINE_FIGURES = 12
@@ -30,42 +40,79 @@ _HEADLINE = (
     "person_cost_h",
 )
 
-Titled = tuple[str, figures.Figure]
-
 
 def titled_figures(folder: Path) -> list[Titled]:
     analysis = read_analysis(folder)
     return [*_overviews(analysis, _headlines(analysis)), *_lines(analysis)]
 
 
-def write_batch_report(folder: Path) -> Path:
-    report_on(Store(folder, Batch.read(folder)))
-    return folder / "report.html"
+def report_on(store: Store, valuation: Valuation | None = None) -> Analysis:
+    """Write the tables, results.geojson and the page."""
+    analysis, folder = analyse(store), store.folder
+    chosen, plans = keep_valuation(folder, valuation), _plans(store)
+    worths, rankings = {}, {}
+    for pair in analysis.pairs:
+        names = {
+            key: name for name, *_, key in plans.get(pair.case.scenario, {}).get("signals", ())
+        }
+        if worth := worth_of(analysis, pair, chosen):
+            worths[pair] = worth
+        if ranking := ranking_of(analysis, pair, names):
+            rankings[pair] = ranking
+    pair_tables = {
+        "worth": {pair: worth.rows() for pair, worth in worths.items()},
+        "junctions": {pair: ranking.rows for pair, ranking in rankings.items()},
+    }
+    write_tables(folder, analysis, pair_tables)
+    on_earth = write_geojson(folder, analysis, plans)
+    results = Results(analysis, worths, rankings, partial(_sketches, store))
+    _write_page(folder, results, plans, chosen=chosen, on_earth=on_earth)
+    return analysis
 
 
-def report_on(store: Store) -> Analysis:
-    analysis = analyse(store)
-    write_tables(store.folder, analysis)
-    batch, keys = store.batch, _headlines(analysis)
-    names = list(batch.scenarios)
-    topics = list(dict.fromkeys(topic for each in batch.assumed.values() for topic in each))
+def _write_page(folder: Path, results: Results, plans: Mapping[str, Plan], **context: Any) -> None:
+    analysis, panels = results.analysis, list(panels_of(results))
+    batch, keys = analysis.batch, _headlines(analysis)
+    names, shown = list(batch.scenarios), {panel.pair.case.scenario for panel in panels}
     write_page(
-        store.folder / "report.html",
+        folder / "report.html",
         "batch.html",
         title=", ".join(names) if len(names) <= 3 else f"{len(names)} scenarios compared",
         analysis=analysis,
         batch=batch,
-        cautions=analysis.warnings,
-        findings=findings(analysis),
-        assumed=assumed(topics) if topics else "",
+        panels=panels,
+        plans={
+            name: plan_data(plan, analysis.facts[name].sources)
+            for name, plan in plans.items()
+            if name in shown
+        },
+        overall=overall(analysis),
+        credit=analysis.map_credit,
         metrics=[METRICS[key] for key in keys],
         against_none=_by_row(analysis.against_none),
         against_rivals=_by_row(analysis.against_rivals),
         overviews=list(_overviews(analysis, keys)),
         lines=list(_lines(analysis)),
-        percent=percent,
+        ITEMS=ITEMS,
+        VERDICT_WORDS=VERDICT_WORDS,
+        assumed=assumed,
+        **context,
     )
-    return analysis
+
+
+def _plans(store: Store) -> dict[str, Plan]:
+    """Each scenario's map, from the first of its runs that has one."""
+    plans: dict[str, Plan] = {}
+    for run in takewhile(lambda run: run.seed == store.batch.first_seed, store.batch.runs()):
+        if run.scenario not in plans and (sketch := store.sketch(run)):
+            plans[run.scenario] = sketch["map"]
+    return plans
+
+
+def _sketches(store: Store, pair: Pair) -> dict[str, Sketch]:
+    (scenario, demand), seed = pair.case, store.batch.first_seed
+    names = BASELINE, pair.controller
+    return {n: sketch for n in names if (sketch := store.sketch(Run(scenario, n, demand, seed)))}
 
 
 def _headlines(analysis: Analysis) -> list[str]:

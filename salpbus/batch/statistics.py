@@ -20,6 +20,7 @@ POWER = 0.8
 # Wilcoxon's test needs this much more data than Student's.
 _EFFICIENCY = 3 / math.pi
 BETTER, SAME, WORSE = "+", "≈", "−"
+VERDICT_WORDS = {BETTER: "better", SAME: "undecided", WORSE: "worse"}
 
 # A metric's value for each seed.
 BySeed = Mapping[int, float]
@@ -40,11 +41,17 @@ class Estimate:
         if count < 2:
             return cls(fmean(values), None, count)
         spread = float(np.std(values, ddof=1))
-        return cls(fmean(values), _quantile(count) * spread / math.sqrt(count), count, spread)
+        return cls(fmean(values), t_quantile(count) * spread / math.sqrt(count), count, spread)
 
     @property
     def interval(self) -> tuple[float, float] | None:
         return None if self.margin is None else (self.mean - self.margin, self.mean + self.margin)
+
+    @property
+    def cells(self) -> tuple[float, float | None, float | None]:
+        """The mean and the ends of its interval, for a table."""
+        low, high = self.interval or (None, None)
+        return self.mean, low, high
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,16 @@ class Comparison:
     corrected_p: float = 1.0
     # How many tests it was corrected for.
     family: int = 1
+
+    @property
+    def mean(self) -> float:
+        """The controller's own, on the same seeds as against_mean."""
+        return self.against_mean + self.difference.mean
+
+    @property
+    def is_nil(self) -> bool:
+        """Whether the two are the same on every seed."""
+        return not (self.difference.mean or self.difference.spread)
 
     @property
     def share(self) -> float | None:
@@ -120,5 +137,6 @@ def seeds_needed(tests: int) -> int:
 
 
 @cache
-def _quantile(count: int) -> float:
+def t_quantile(count: int) -> float:
+    """How many standard errors the 95% interval of so many values reaches."""
     return float(stats.t.ppf(1 - ALPHA / 2, count - 1))

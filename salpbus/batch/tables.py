@@ -1,22 +1,25 @@
 """A batch folder's CSV tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from salpbus.batch.analysis import Analysis
+from salpbus.batch.analysis import Analysis, Pair
+from salpbus.batch.places import Row
 from salpbus.batch.plan import Run
-from salpbus.batch.statistics import BETTER, SAME, WORSE, Estimate
+from salpbus.batch.statistics import VERDICT_WORDS, Estimate
 from salpbus.metrics.catalog import METRICS, PLACE_KEYS
 from salpbus.storage.files import FORMAT, replacing
 from scenarios.tables import write_table
 
-_VERDICTS = {BETTER: "better", SAME: "undecided", WORSE: "worse"}
+_RELEASED = ("results.csv", "means.csv", "comparisons.csv", "stop_deviations.csv")
+# Further tables by name, with each pair's rows.
+PairTables = Mapping[str, Mapping[Pair, Sequence[Row]]]
 
 
-def write_tables(folder: Path, analysis: Analysis) -> None:
+def write_tables(folder: Path, analysis: Analysis, pair_tables: PairTables) -> None:
     def write(name: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
         # The tables of an earlier format stay as that release worked them out.
-        if analysis.batch.format < FORMAT and (folder / name).exists():
+        if analysis.batch.format < FORMAT and name in _RELEASED and (folder / name).exists():
             return
         with replacing(folder / name) as draft:
             write_table(draft, columns.split(), rows)
@@ -37,22 +40,39 @@ def write_tables(folder: Path, analysis: Analysis) -> None:
         (
             (*c.case, c.controller, c.against, c.metric, *_cells(c.difference), *test)
             for c in [*analysis.against_none, *analysis.against_rivals]
-            for test in [(c.share, c.p, c.corrected_p, _VERDICTS[c.verdict])]
+            for test in [(c.share, c.p, c.corrected_p, VERDICT_WORDS[c.verdict])]
         ),
     )
     write(
         "stop_deviations.csv",
-        "scenario demand period line controller sequence stop deviation",
+        "scenario demand period line controller sequence stop deviation bunching_wait_s",
         (
-            (*curve.case, curve.period, curve.line, controller, index + 1, name, shares[index])
+            (
+                *curve.case,
+                curve.period,
+                curve.line,
+                controller,
+                index + 1,
+                name,
+                shares[index],
+                waits_s[index] if waits_s else None,
+            )
             for curve, by_controller in analysis.deviations.items()
             for controller, shares in by_controller.items()
+            for waits_s in [analysis.bunching_waits_s.get(curve, {}).get(controller)]
             for index, name in enumerate(analysis.stop_names[curve])
         ),
     )
     for table, places in analysis.places.items():
         header = places[0] if places else ("scenario", "demand", "controller", PLACE_KEYS[table])
         write(f"{table}.csv", " ".join(header), (list(row.values()) for row in places))
+    for table, by_pair in pair_tables.items():
+        if found := [(pair, row) for pair, own in by_pair.items() for row in own]:
+            write(
+                f"{table}.csv",
+                " ".join(["scenario demand controller", *found[0][1]]),
+                ((*pair.case, pair.controller, *row.values()) for pair, row in found),
+            )
 
 
 def _exact(value: object) -> object:
@@ -60,4 +80,4 @@ def _exact(value: object) -> object:
 
 
 def _cells(estimate: Estimate) -> tuple[float | None, ...]:
-    return estimate.count, estimate.mean, *(estimate.interval or (None, None))
+    return estimate.count, *estimate.cells

@@ -7,12 +7,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.cycle import Cycle
 from bridge.records import Ledger, Outcome, Passage
 from bridge.tracker import SIGNAL_REACH_M
 from salpbus.metrics.bus_trips import BusRun
+from salpbus.metrics.refusals import refusals
 from salpbus.metrics.traffic import Delay
-from sumo_net.inventory import BusTrip, Inventory, Roads, Signal, SignalProgram
+from sumo_net.inventory import BusTrip, Inventory, Roads
 from sumo_net.outputs import VehicleTrip, read_exit_times
 
 Row = dict[str, str | float | None]
@@ -53,6 +53,7 @@ def signal_rows(
             buses[passage.signal_id].add(delay_s)
             riders_s[passage.signal_id] += passage.load * delay_s
     rows: list[Row] = []
+    reasons = refusals(inventory)
     for signal_id in arms:
         along, across = (delays.get(_Approach(signal_id, way), Delay()) for way in (True, False))
         both = Delay(along.count + across.count, along.total_s + across.total_s)
@@ -69,7 +70,7 @@ def signal_rows(
             "car_delay_h": both.total_s / 3600 if cars else None,
         }
         row |= _account(outcome.ledgers.get(signal_id, Ledger()), priorities_s)
-        rows.append(row | {"no_priority": _no_priority(inventory.signals[signal_id], inventory)})
+        rows.append(row | {"no_priority": reasons.get(signal_id, "")})
     return rows
 
 
@@ -94,27 +95,6 @@ def _is_on_trip(run: BusRun, time_s: float) -> bool:
 
 def _delay_s(trip: BusTrip, passage: Passage) -> float:
     return passage.standing_s and passage.standing_s + _restart_s(trip, passage.signal_id)
-
-
-def _no_priority(signal: Signal, inventory: Inventory) -> str:
-    """Why none of the programs that it runs can give priority. Empty if one can."""
-    reasons = [_refusal(program, inventory.step_s) for program in signal.running_programs]
-    return reasons[0] if all(reasons) else ""
-
-
-def _refusal(program: SignalProgram, step_s: float) -> str:
-    if program.left_alone or program.kind != "static":
-        return program.left_alone or ""
-    cycle = Cycle(program, step_s)
-    leeway = cycle.leeway([0.0] * len(cycle.greens), [0.0] * (len(cycle.greens) + 1))
-    # Time can move from one green to a later one if no boundary between them is pinned.
-    is_open = False
-    for green in leeway:
-        can_change = green.least_change_s < green.most_change_s
-        if is_open and can_change:
-            return ""
-        is_open = (is_open or can_change) and green.earliest_end_s < green.latest_end_s
-    return "its limits on green and red leave no green room to move"
 
 
 def _restart_s(trip: BusTrip, signal_id: str) -> float:

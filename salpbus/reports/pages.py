@@ -1,6 +1,7 @@
 """Reports: one HTML file each, which opens offline, and in which users' text stays text."""
 
 import html
+import json
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -11,21 +12,27 @@ from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
+from optimizer.objective import PERSON_COST
+from salpbus.metrics.catalog import METRICS, percent
+from salpbus.reports import text
 from salpbus.storage.files import replacing
+from sumo_net.inputs.description import counted
 
-# The same as in templates/style.css. PALETTE stays apart for the colour-blind.
-INK = "#1c2733"
-GREY = "#66727f"
-GRID = "#e6eaee"
-BLUE = "#0b63b6"
-GREEN = "#14805e"
-RED = "#c8372d"
-PALETTE = (BLUE, "#e07b00", GREEN, "#b0509a", "#3aa6d9", "#8a5a2b", "#6a4fc4", "#9a9a1c")
+# The same as in templates/style.css. Gains are blue and losses orange, never green and red.
+INK = "#17222e"
+GREY = "#5f6b78"
+GRID = "#e5e9ee"
+BLUE = "#1766b5"
+ORANGE = "#d9730d"
+PURPLE = "#7a3fb8"
+YELLOW = "#ffd23f"
+PALETTE = (BLUE, ORANGE, "#0e8a8a", "#b0509a", "#56b4e9", "#8a5a2b", PURPLE, "#9a9a1c")
+FONT = "Inter, system-ui, 'Segoe UI', Roboto, sans-serif"
 
 _AXIS = {"gridcolor": GRID, "linecolor": GRID, "zerolinecolor": GREY, "automargin": True}
 THEME = {
     "layout": {
-        "font": {"family": "system-ui, 'Segoe UI', Roboto, sans-serif", "size": 13, "color": INK},
+        "font": {"family": FONT, "size": 12, "color": INK},
         "colorway": PALETTE,
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
@@ -41,7 +48,8 @@ THEME = {
 def write_page(path: Path, template: str, *, title: str, **context: Any) -> Path:
     """Render a file of templates/, which extends page.html, and put it at path atomically.
 
-    Every value is escaped. `{{ chart(figure, "what it shows") }}` draws a plotly figure.
+    Every value is escaped. `{{ chart(figure, "what it shows") }}` draws a plotly figure, and
+    `{{ value | data }}` hands a value to the page's scripts.
     """
     page = _environment().get_template(template).render(title=title, **context)
     with replacing(path) as draft:
@@ -49,9 +57,9 @@ def write_page(path: Path, template: str, *, title: str, **context: Any) -> Path
     return path
 
 
-def plain(text: object) -> str:
+def plain(words: object) -> str:
     """A user's text for a figure's title, legend or hover, where plotly would read markup."""
-    return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+    return html.escape(str(words), quote=False).replace("%{", "%&#123;")
 
 
 def themed(figure: Any) -> dict[str, Any]:
@@ -60,14 +68,20 @@ def themed(figure: Any) -> dict[str, Any]:
     return {"data": content["data"], "layout": {**content.get("layout", {}), "template": THEME}}
 
 
+def as_json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def _data(value: Any) -> Markup:
+    written = as_json(value).replace("<", "\\u003c")
+    return Markup('<script type="application/json">{}</script>').format(Markup(written))
+
+
 def _chart(figure: Any, description: str = "") -> Markup:
     content = themed(figure)
     height = content["layout"].setdefault("height", 420)
-    data = to_json_plotly(content).replace("<", "\\u003c")
-    return Markup(
-        '<div class="chart" role="img" aria-label="{}" style="height: {}px">'
-        '<script type="application/json">{}</script></div>'
-    ).format(description, height, Markup(data))
+    frame = Markup('<div class="chart" role="img" aria-label="{}" style="height: {}px">{}</div>')
+    return frame.format(description, height, _data(json.loads(to_json_plotly(content))))
 
 
 @cache
@@ -78,6 +92,17 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        extensions=["jinja2.ext.do"],
     )
-    environment.globals.update(chart=_chart, plotly_script=lambda: Markup(get_plotlyjs()))
+    environment.globals.update(
+        chart=_chart,
+        plotly_script=lambda: Markup(get_plotlyjs()),
+        METRICS=METRICS,
+        PERSON_COST=PERSON_COST,
+        counted=counted,
+        label=text.label,
+        percent=percent,
+        window=text.window,
+    )
+    environment.filters.update(data=_data, number=text.number)
     return environment

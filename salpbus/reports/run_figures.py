@@ -1,37 +1,49 @@
 """The figures of a run's report, as plotly's dictionaries, drawn from sketches."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 from salpbus.options import BASELINE
-from salpbus.reports.pages import BLUE, GREEN, GREY, INK, PALETTE, RED, plain
+from salpbus.reports.pages import BLUE, GREY, INK, PALETTE, PURPLE, YELLOW, plain
+from salpbus.reports.sketch import Sketch
+from salpbus.reports.text import label
 
 Figure = dict[str, Any]
 FigureData = Mapping[str, Any]
+Pieces = Iterable[Sequence[Sequence[float]]]
 
-BUS_LANE = "#cdebdc"
-RED_PHASE = "#ea8f88"
+BUS_LANE = "#eaf0f6"
+RED_PHASE = "#e9a19b"
 MAP_WIDTH_PX = 1100
 MAX_LINES_IN_LEGEND = 16
 MAX_STOPS_NAMED = 32
 # Any longer, and the red phases are too short to see.
-FIRST_VIEW_S = 2.5 * 3600
+FIRST_VIEW_S = 2 * 3600
+_SILENT = {"hoverinfo": "skip"}
+_CLOCK_AXIS = {
+    "type": "date",
+    "tickformat": "%H:%M",
+    "hoverformat": "%H:%M:%S",
+    "showgrid": False,
+    "ticks": "outside",
+}
 
 
 def map_figure(plan: FigureData) -> Figure:
-    """The lines, with their bus lanes, stops and signals, north up."""
-    lanes = {"line": {"color": "#a9dcc3", "width": 13}, "name": "Bus lane", "hoverinfo": "skip"}
+    """The lines, bus lanes, stops and signals, for a notebook. A page draws its own map."""
+    lanes = {"line": {"color": "#d5dfea", "width": 13}, "name": "Bus lane", "hoverinfo": "skip"}
     data = [_joined(plan["bus_lanes"]) | lanes]
     is_few = len(plan["lines"]) <= MAX_LINES_IN_LEGEND
-    colours = cycle(colour for colour in PALETTE if colour != GREEN)
+    colours = cycle(PALETTE)
     for (line, shapes), colour in zip(plan["lines"].items(), colours, strict=False):
         style = {"line": {"color": colour, "width": 2.5}, "hoverinfo": "name", "showlegend": is_few}
         data.append(_joined(shapes) | style | {"name": plain(line)})
-    signal = {"color": RED, "size": 7, "symbol": "square"}
+    signal = {"color": INK, "size": 7, "symbol": "square"}
     stop = {"color": "white", "size": 7, "line": {"color": INK, "width": 1.5}}
-    data += [_places("Signal", plan["signals"], signal), _places("Stop", plan["stops"], stop)]
+    signals = [(f"{key} {name}".strip(), x, y) for name, x, y, key in plan["signals"]]
+    data += [_places("Signal", signals, signal), _places("Stop", plan["stops"], stop)]
 
     points = [point for shapes in plan["lines"].values() for shape in shapes for point in shape]
     xs, ys = zip(*points or [(0, 0)], strict=True)
@@ -48,51 +60,69 @@ def map_figure(plan: FigureData) -> Figure:
 
 
 def time_space_figure(diagrams: Mapping[str, FigureData]) -> Figure:
-    """One line's buses under each controller, side by side on the same axes."""
-    first = next(iter(diagrams.values()))
+    """One line's buses under each controller, side by side on the same axes.
+
+    layout.meta.narrow is what a page changes on a phone, to put them one above the other.
+    """
     times_s = [t for one in diagrams.values() for _, track in one["tracks"] for t, _ in track]
     first_s, last_s = min(times_s, default=0), max(times_s, default=1)
-    start_s = max(first_s, (first_s + last_s - FIRST_VIEW_S) / 2)
-    if last_s - first_s < 1.5 * FIRST_VIEW_S:
-        view_s = [first_s, last_s]
-    else:
-        view_s = [start_s, start_s + FIRST_VIEW_S]
+    start_s = (first_s + last_s - FIRST_VIEW_S) / 2
+    is_short = last_s - first_s < 1.5 * FIRST_VIEW_S
+    view_s = [first_s, last_s] if is_short else [start_s, start_s + FIRST_VIEW_S]
+    at_m = [m for one in diagrams.values() for _, track in one["tracks"] for _, m in track] or [0]
+    view_m = [min(at_m) - max(at_m) / 60, max(at_m) * 61 / 60 + 1]
+    count, stop_axis = len(diagrams), _stop_axis(next(iter(diagrams.values()))["stops"])
     data: list[Figure] = []
+    narrow: Figure = {"height": 400 * count + 110, "margin": {"l": 8, "r": 4}}
     layout: Figure = {
-        "height": 640,
-        "yaxis": _stop_axis(first["stops"]),
-        "legend": {"y": -0.06, "yanchor": "top"},
+        "height": 680,
+        "legend": {"y": 0, "yref": "container", "yanchor": "bottom"},
         "annotations": [],
         "hovermode": "closest",
+        "meta": {"narrow": narrow},
     }
-    share = 1 / len(diagrams)
-    gap = 0.015 * (len(diagrams) - 1)
     for index, (controller, diagram) in enumerate(diagrams.items()):
         suffix = str(index + 1) if index else ""
-        left, right = (
-            index * share + (gap if index else 0),
-            (index + 1) * share - (0 if index else gap),
-        )
-        layout[f"xaxis{suffix}"] = {
-            "type": "date",
-            "tickformat": "%H:%M",
-            "hoverformat": "%H:%M:%S",
+        x, y = f"x{suffix}", f"y{suffix}"
+        layout[f"xaxis{suffix}"] = _CLOCK_AXIS | {
             "range": view_s,
-            "domain": [left, right],
-            "showgrid": False,
-            "ticks": "outside",
-        } | ({"matches": "x"} if index else {})
-        title = {
-            "text": f"<b>{plain(label(controller))}</b>",
-            "showarrow": False,
-            "font": {"size": 15},
+            "domain": _domain(index, count, gap=0.025),
+            "anchor": y,
         }
-        place = {"xref": "paper", "yref": "paper", "x": left, "y": 1}
+        layout[f"yaxis{suffix}"] = stop_axis | {
+            "range": view_m,
+            "anchor": x,
+            "showticklabels": not index,
+        }
+        if index:
+            layout[f"xaxis{suffix}"]["matches"], layout[f"yaxis{suffix}"]["matches"] = "x", "y"
+        narrow[f"xaxis{suffix}"] = {"domain": [0, 1]}
+        narrow[f"yaxis{suffix}"] = {
+            "domain": _domain(count - 1 - index, count, gap=0.09),
+            "showticklabels": True,
+            "tickvals": stop_axis["tickvals"][::2],
+            "ticktext": [f"{m / 1000:.1f} km" for m in stop_axis["tickvals"][::2]],
+        }
+        title = {"text": f"<b>{plain(label(controller))}</b>", "font": {"size": 14}}
+        place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0, "y": 1, "showarrow": False}
         layout["annotations"].append(title | place | {"xanchor": "left", "yanchor": "bottom"})
+        named = {trace["name"] for trace in data}
         for trace in _time_space_traces(diagram, first_s, last_s):
-            shown = {"legendgroup": trace["name"], "showlegend": index == 0}
-            data.append(trace | shown | {"xaxis": f"x{suffix}"})
+            shown = {"legendgroup": trace["name"], "showlegend": trace["name"] not in named}
+            data.append(trace | shown | {"xaxis": x, "yaxis": y})
     return {"data": data, "layout": layout}
+
+
+def time_space_figures(
+    sketches: Mapping[str, Sketch],
+) -> Iterator[tuple[str, Figure, Figure | None]]:
+    """For each line that all the sketches have: its name, its diagram and its excess waits."""
+    by_line = {name: {d["line"]: d for d in each["diagrams"]} for name, each in sketches.items()}
+    for line, first in next(iter(by_line.values()), {}).items():
+        if all(line in own for own in by_line.values()):
+            diagrams, stops = {name: own[line] for name, own in by_line.items()}, first["stops"]
+            title = f"{line}: {stops[0][0]} to {stops[-1][0]}" if stops else line
+            yield title, time_space_figure(diagrams), excess_wait_figure(diagrams)
 
 
 def excess_wait_figure(diagrams: Mapping[str, FigureData]) -> Figure | None:
@@ -115,30 +145,55 @@ def excess_wait_figure(diagrams: Mapping[str, FigureData]) -> Figure | None:
     return {"data": data, "layout": layout} if data else None
 
 
-def label(controller: str) -> str:
-    return "No control" if controller == BASELINE else f"With {controller}"
+def _domain(index: int, count: int, gap: float) -> list[float]:
+    size = (1 - gap * (count - 1)) / count
+    return [round(index * (size + gap), 4), round(index * (size + gap) + size, 4)]
 
 
 def _time_space_traces(diagram: FigureData, first_s: float, last_s: float) -> list[Figure]:
+    """From the bottom layer to the top. What did not happen has no trace."""
     bands = (
         [(first_s, a), (last_s, a), (last_s, b), (first_s, b), (first_s, a)]
         for a, b in diagram["bus_lanes"]
     )
     reds = ([(a, at_m), (b, at_m)] for _, at_m, spans in diagram["signals"] for a, b in spans)
     lanes = {"name": "Bus lane", "mode": "none", "fill": "toself", "fillcolor": BUS_LANE}
-    buses = {"name": "Bus", "line": {"color": INK, "width": 1.6}}
-    return [
-        _joined(bands) | lanes | {"hoverinfo": "skip"},
-        _joined(reds)
-        | {
-            "name": "Red for the bus",
-            "line": {"color": RED_PHASE, "width": 2},
-            "hoverinfo": "skip",
-        },
-        _joined(track for _, track in diagram["tracks"])
-        | buses
-        | {"hovertemplate": "%{x}, %{y:,} m<extra></extra>"},
+    holds = [(f"Held for {held_s} s", *piece[0]) for held_s, piece in diagram["held"]]
+    diamond = {"symbol": "diamond", "size": 8, "line": {"color": INK, "width": 1}}
+    traces = [
+        _joined(bands) | lanes | _SILENT,
+        _lines("Red for the bus", reds, RED_PHASE, 2) | _SILENT,
+        _advice("Advised faster", diagram["faster"], "#5aa9f0"),
+        _advice("Advised slower", diagram["slower"], "#f6a94a"),
+        _lines("Bus not measured", (t for _, t in diagram["tracks_around"]), "#a4aeb9", 1)
+        | _SILENT,
+        _places("Priority, used", _priorities(diagram, was_used=True), diamond | {"color": YELLOW}),
+        _places(
+            "Priority, not used", _priorities(diagram, was_used=False), diamond | {"color": "white"}
+        ),
+        _places("Hold", holds, {"symbol": "square", "size": 8, "color": PURPLE}),
     ]
+    buses = _lines("Bus", (track for _, track in diagram["tracks"]), INK, 1.4)
+    hover = {"hovertemplate": "%{x}, %{y:,} m<extra></extra>", "legendrank": 1}
+    return [*(trace for trace in traces if trace["x"]), buses | hover]
+
+
+def _priorities(diagram: FigureData, *, was_used: bool) -> list[tuple[str, float, float]]:
+    return [
+        (f"Priority at {signal_id}: {borrowed_s} s of green borrowed", time_s, at_m)
+        for signal_id, time_s, at_m, borrowed_s, is_used in diagram["priorities"]
+        if is_used == was_used
+    ]
+
+
+def _advice(name: str, pieces: Sequence[Sequence[Any]], colour: str) -> Figure:
+    speeds_kmh = [speed_kmh for speed_kmh, piece in pieces for _ in range(len(piece) + 1)]
+    hover = {"customdata": speeds_kmh, "hovertemplate": "Advised %{customdata} km/h<extra></extra>"}
+    return _lines(name, (piece for _, piece in pieces), colour, 6) | hover
+
+
+def _lines(name: str, pieces: Pieces, colour: str, width: float) -> Figure:
+    return _joined(pieces) | {"name": name, "line": {"color": colour, "width": width}}
 
 
 def _stop_axis(stops: Sequence[Sequence[Any]]) -> Figure:
@@ -158,7 +213,7 @@ def _stop_axis(stops: Sequence[Sequence[Any]]) -> Figure:
     }
 
 
-def _joined(pieces: Iterable[Sequence[Sequence[float]]]) -> Figure:
+def _joined(pieces: Pieces) -> Figure:
     """Many lines as one trace, which draws far faster than a trace for each."""
     points = [point for piece in pieces for point in (*piece, (None, None))]
     return {"mode": "lines", "x": [x for x, _ in points], "y": [y for _, y in points]}

@@ -1,8 +1,10 @@
 """The metrics in plain words, for the terminal and the reports alike."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from salpbus.metrics.catalog import METRICS
+from salpbus.options import BASELINE
 
 
 def assumed(assumptions: Sequence[str]) -> str:
@@ -15,10 +17,26 @@ NO_CARS = (
 )
 
 
-EXAMPLE = (
-    "This is one pair of runs, so it is an example and decides nothing. "
-    "salpbus compare says how sure a change is."
-)
+def label(controller: str) -> str:
+    return "No control" if controller == BASELINE else f"With {controller}"
+
+
+def map_credit(sources: Mapping[str, str]) -> str:
+    """What a map must show if any of a scenario's data came from OpenStreetMap."""
+    is_used = any("openstreetmap" in source.lower() for source in sources.values())
+    return "© OpenStreetMap contributors, openstreetmap.org/copyright" if is_used else ""
+
+
+def number(value: float | None, decimals: int = 1, *, signed: bool = False) -> str:
+    if value is None:
+        return "–"
+    return f"{value:{'+' if signed else ''}z,.{decimals}f}".replace("-", "−")
+
+
+def window(settings: Mapping[str, Any]) -> str:
+    """Such as "from 07:00 until 08:00". Empty where neither is set."""
+    bounds = {"from": settings.get("begin"), "until": settings.get("end")}
+    return " ".join(f"{word} {time.removesuffix(':00')}" for word, time in bounds.items() if time)
 
 
 def metric_table(scenario: str, runs: Mapping[str, Mapping[str, float | None]]) -> list[list[str]]:
@@ -30,25 +48,3 @@ def metric_table(scenario: str, runs: Mapping[str, Mapping[str, float | None]]) 
             changes = [metric.show_change(values[0], value) for value in values[1:]]
             rows.append([metric.label, *map(metric.show, values), *changes])
     return rows
-
-
-def what_changed(
-    before: Mapping[str, float | None], after: Mapping[str, float | None]
-) -> list[str]:
-    """A sentence each for passengers, cars and everybody, from two runs' metrics."""
-
-    def change(key: str, less: str, more: str) -> str | None:
-        old, new = before[key], after[key]
-        if old is None or new is None:
-            return None
-        return f"{METRICS[key].show(abs(new - old))} {more if new > old else less}"
-
-    wait, ride = change("wait_s", "less", "longer"), change("ride_s", "less", "longer")
-    delay, total = change("car_delay_s", "less", "more"), change("person_cost_h", "less", "more")
-    sentences = [
-        wait and ride and f"With control, the average passenger waits {wait} and rides {ride}.",
-        delay and f"The average car is delayed {delay}.",
-        total and f"In all, with waiting counted double, people spend {total} on the way.",
-    ]
-    told = [sentence for sentence in sentences if sentence]
-    return [*told, EXAMPLE] if told else []

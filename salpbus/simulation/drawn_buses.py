@@ -20,6 +20,8 @@ Span = tuple[float, float]
 TOLERANCE = 1.5
 # Advice lapses for a moment in each junction, and is drawn as if it went on.
 _LAPSE_S = 5.0
+# A run is drawn this long beyond its span, as the run that it is set beside may be slower.
+_OVERHANG_S = 900.0
 
 
 class Act(NamedTuple):
@@ -59,7 +61,7 @@ def span_to_draw(simulated: Simulated, longest_s: float) -> tuple[Span, bool]:
 
 def drawn_buses(simulated: Simulated, span_s: Span) -> list[DrawnBus]:
     """The measured buses, and the others on their routes, as far as they ran within the span."""
-    outcome = simulated.outcome
+    outcome, (from_s, to_s) = simulated.outcome, span_s
     measured = {trip.id: trip for trip in simulated.inventory.trips if not trip.is_lost}
     lines = {(trip.sumo_line, trip.route): trip.line for trip in measured.values()}
     commands: dict[str, list[Command]] = defaultdict(list)
@@ -69,7 +71,9 @@ def drawn_buses(simulated: Simulated, span_s: Span) -> list[DrawnBus]:
     buses = []
     for bus_id, trip in (outcome.trips | measured).items():
         line = trip.line if bus_id in measured else lines.get((trip.sumo_line, trip.route))
-        if line is not None and (track := between(outcome.tracks.get(bus_id, ()), *span_s)):
+        if line is not None and (
+            track := between(outcome.tracks.get(bus_id, ()), from_s, to_s + _OVERHANG_S)
+        ):
             acts = _acts(trip, commands[bus_id], (track[0][0], track[-1][0]))
             buses.append(DrawnBus(trip, line, bus_id in measured, track, acts))
     return buses

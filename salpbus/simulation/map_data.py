@@ -15,8 +15,8 @@ from sumo_net.inventory import BusStop, Inventory, Point, Roads, Route, Signal
 # A city's network has millions. The streets nearest the lines are drawn, up to this many points.
 MAX_STREET_POINTS = 40_000
 STREET_REACH_M = 2000.0
-# A signal with no name is called after a stop that is this near.
-NEAR_M = 1000.0
+# A signal with no name is called after the nearest stop.
+NEAR_M = 500.0
 
 
 def map_data(inventory: Inventory, *, is_made_up: bool) -> dict[str, Any]:
@@ -77,5 +77,7 @@ def _streets(roads: Roads, routes: Sequence[Route]) -> dict[str, list[list[Point
 
 def _signal_name(signal: Signal, stops: Iterable[BusStop]) -> str:
     named = ((math.dist(stop.point, signal.point), stop.name) for stop in stops if stop.name)
-    away_m, name = min(named, default=(math.inf, ""))
-    return signal.name or (f"near {name}" if away_m <= NEAR_M else "")
+    away_m, name = min(named, default=(0.0, ""))
+    if signal.name or not name:
+        return signal.name
+    return f"near {name}" if away_m <= NEAR_M else f"{away_m / 1000:.1f} km from {name}"

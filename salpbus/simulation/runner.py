@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bridge.records import Outcome
+from salpbus.metrics.refusals import refusals
 from salpbus.metrics.totals import Measurement, measure, timetable_end_s
 from salpbus.options import RunOptions
 from salpbus.progress import OnStatus, Status
@@ -49,7 +50,7 @@ def simulate_into(
     on_status(Status("writing SUMO's files"))
     sumo_folder = folder / "sumo"
     inventory, loop = source.prepare(sumo_folder, options)
-    found = describe(inventory) if source.scenario is None else []
+    found = describe(inventory, refusals(inventory)) if source.scenario is None else []
     on_status(Status("starting SUMO", notes=(*found, *source.notices)))
     outcome = simulate(inventory, controller, loop, _progress(inventory, loop.scope, on_status))
 

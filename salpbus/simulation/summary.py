@@ -9,6 +9,7 @@ from statistics import median
 from typing import Any
 
 from bridge.records import Command, Outcome
+from salpbus.metrics.refusals import refusals
 from salpbus.metrics.totals import Measurement
 from salpbus.options import RunOptions
 from salpbus.simulation.caveats import assumptions, run_warnings
@@ -51,7 +52,7 @@ def summarise(
             "first_faults": outcome.faults[:MAX_FAULTS_LISTED],
         },
         "commands": dict(Counter(_purpose(command) for command in outcome.commands)),
-        "found": [*describe(inventory), *source.notices],
+        "found": [*describe(inventory, refusals(inventory)), *source.notices],
         "assumptions": assumptions(source.scenario, inventory, options),
         "sources": source.scenario.settings.sources if source.scenario else {},
         "warnings": run_warnings(source.scenario, options, outcome, measurement),

@@ -1,7 +1,7 @@
 """An inventory in sentences."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from scenarios.errors import listing
 from sumo_net.inventory import Inventory, Signal
@@ -9,8 +9,11 @@ from sumo_net.inventory import Inventory, Signal
 _NAMES_SHOWN = 6
 
 
-def describe(inventory: Inventory) -> list[str]:
-    """Sentences on what was found, what can be controlled, and what is left alone."""
+def describe(inventory: Inventory, refusing: Container[str] = ()) -> list[str]:
+    """Sentences on what was found, what can be controlled, and what is left alone.
+
+    refusing are signals in whose programs the guard finds no room for priority.
+    """
     trips = inventory.trips
     lines = list(dict.fromkeys(trip.line for trip in trips))
     routes = {trip.route for trip in trips}
@@ -21,7 +24,8 @@ def describe(inventory: Inventory) -> list[str]:
     willing = [
         signal_id
         for signal_id in met
-        if any(not program.left_alone for program in inventory.signals[signal_id].running_programs)
+        if signal_id not in refusing
+        and any(not program.left_alone for program in inventory.signals[signal_id].running_programs)
     ]
     guidance = f"Speed guidance: on the {counted(len(lanes), 'bus lane')} that these buses use."
     priority = f"Signal priority: at {len(willing)} of the {counted(len(met), 'signal')} they pass."

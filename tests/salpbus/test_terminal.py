@@ -17,21 +17,19 @@ def printed(capsys, monkeypatch):
     return lambda: [" ".join(stream.split()) for stream in capsys.readouterr()]
 
 
-def test_two_runs_are_shown_with_their_change_and_each_ones_warnings(printed):
-    demo = salpbus.load(RELEASED / "demo")
-    warned = replace(demo.controlled, warnings=["[bold]stop[/bold] :bus:"])
-    terminal.show_runs([demo.uncontrolled, warned], demo.report)
+def test_a_run_is_shown_with_its_assumptions_and_warnings(printed):
+    controlled = salpbus.load(RELEASED / "demo").controlled
+    terminal.show_run(replace(controlled, warnings=["[bold]stop[/bold] :bus:"]))
     out, err = printed()
-    # Rides of 60 and 50.86 s.
-    assert "Ride 60.0 s 50.9 s −9.1 s (−15.2%)" in out and "rides 9.1 s less" in out
+    assert "Ride 50.9 s" in out
     assert "Assumed, not observed: signal positions" in out and "No cars" not in out
-    assert err == "Warning: tssa: [bold]stop[/bold] :bus:"
+    assert err == "Warning: [bold]stop[/bold] :bus:"
 
 
 def test_a_run_without_cars_says_whose_time_is_counted(printed):
     run = salpbus.load(RELEASED / "run")
     alone = replace(run, metrics=run.metrics | {"car_delay_s": None}, assumptions=[])
-    terminal.show_runs([alone], run.report)
+    terminal.show_run(alone)
     out, err = printed()
     assert "passengers alone" in out and "Assumed" not in out and "change" not in out and not err
 
@@ -41,6 +39,7 @@ def test_a_batch_gives_its_findings_and_warns_of_failures(printed):
     terminal.show_batch(batch)
     out, err = printed()
     assert batch.findings and all(" ".join(each.split()) in out for each in batch.findings)
+    assert "Assumed, not observed: signal positions" in out
     assert "Warning: failed: seed 3: it crashed" in err
 
 

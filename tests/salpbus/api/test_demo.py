@@ -18,10 +18,11 @@ def tiny_line(tmp_path, monkeypatch):
     )
     write_scenario(scenario, tmp_path / "line")
     monkeypatch.setattr("salpbus.api.demo.SCENARIO", str(tmp_path / "line"))
+    monkeypatch.setattr("salpbus.api.demo.SEEDS", 2)
 
 
 def test_it_compares_no_control_with_tssa_on_the_same_people_and_cars(cli, tmp_path):
-    done = cli("demo")
+    done = cli("demo", "--currency", "CHF")
     [folder] = (tmp_path / "runs").iterdir()
     assert done.returncode == 0 and f"{folder.name}/report.html" in done.stdout
     demo = salpbus.load(folder)
@@ -32,7 +33,13 @@ def test_it_compares_no_control_with_tssa_on_the_same_people_and_cars(cli, tmp_p
     assert controlled.table("commands") and not free.table("commands")
     assert controlled.metrics["ride_s"] < free.metrics["ride_s"]
     audit.check_run(controlled.folder)
+    assert [row["ride_s"] for row in demo.comparison.rows if row["seed"] == 1] == [
+        run.metrics["ride_s"] for run in (free, controlled)
+    ]
+    assert len(demo.comparison.rows) == 4 and "The first seed" in demo._repr_html_()
+    assert "the average car's delay" in done.stdout and free.report.exists()
     report = demo.report.read_bytes()
+    assert all(words.encode() in report for words in ("Which junctions", "Replay of seed 1", "CHF"))
     demo.report.unlink()
     assert salpbus.report(folder).read_bytes() == report and demo.figures()
 

@@ -1,13 +1,16 @@
 """A batch's words follow its marks."""
 
+from dataclasses import replace
+
 import pytest
 
-from salpbus.batch.analysis import Analysis
-from salpbus.batch.findings import findings
+from salpbus.batch.analysis import Analysis, Pair
+from salpbus.batch.findings import answer, findings
 from salpbus.batch.plan import Batch, Case
 from salpbus.batch.statistics import compare_pair, holm
 
 CASE = Case("line", 1.0)
+SIX_FALLS = [-10, -11, -12, -9, -8, -13]
 
 
 def compared(changes, metric="wait_s"):
@@ -15,35 +18,93 @@ def compared(changes, metric="wait_s"):
     return holm([compare_pair(CASE, metric, ("tssa", "none"), (own, dict.fromkeys(own, 100.0)))])[0]
 
 
-def told(*comparisons):
-    batch = Batch({"line": ""}, {"none": "", "tssa": ""}, [CASE], 1, 1, {}, {}, {})
-    [sentence] = findings(Analysis(batch, rows=[{}], against_none=list(comparisons)))
-    return sentence
+def told(*comparisons, traffic="cars"):
+    return findings(analysis_of(comparisons, traffic))[0]
+
+
+def analysis_of(comparisons, traffic="cars"):
+    cases = list(dict.fromkeys(each.case for each in comparisons))
+    names = dict.fromkeys(["none", *(each.controller for each in comparisons)], "")
+    batch = Batch({"line": ""}, names, cases, 1, 1, {"traffic": traffic}, {}, {})
+    rows = [{"scenario": "line", "demand": 1.0, "controller": "none", "seed": 1}]
+    return Analysis(batch, rows=rows, against_none=list(comparisons))
+
+
+def passengers(changes):
+    return [compared(changes, metric) for metric in ("wait_s", "ride_s", "person_cost_h")]
+
+
+def test_the_answer_is_three_sentences():
+    cars = compared([1, 2, 3, 1, 2, 3], "car_delay_s")
+    assert answer(analysis_of([*passengers(SIX_FALLS), cars]), Pair(CASE, "tssa")) == [
+        "With tssa, the average passenger's wait falls by 10.5 s (10.5%), and the ride falls by "
+        "10.5 s (10.5%).",
+        "The average car's delay rises by 2.0 s (2.0%).",
+        # 2.571 × 1.871 / √6 is 1.96.
+        "In all, everybody's time, with waiting counted double, falls by 10.5 h (10.5%), and over "
+        "6 seeds that is unlikely to be chance (95% interval −12.5 to −8.5 h).",
+    ]
 
 
 def test_an_interval_clear_of_zero_decides_nothing_without_the_test():
-    few = compared([-10, -11, -12])
-    assert few.difference.interval[1] < 0 and few.verdict == "≈"
-    assert "nothing is decided by 3 seeds" in told(few) and "falls" not in told(few)
-    assert told(few).endswith("About 6 seeds would decide it.")
+    few = passengers([-10, -11, -12])
+    assert few[0].difference.interval[1] < 0 and few[0].verdict == "≈"
+    assert "3 seeds cannot tell that from chance" in told(*few) and "falls" not in told(*few)
+    assert "About 6 seeds would decide" in told(*few)
 
 
 def test_one_seed_is_an_example():
-    assert "only an example" in told(compared([-10]))
+    assert "only an example" in told(*passengers([-10]))
 
 
 def test_what_is_decided_is_told_beside_what_is_not():
+    wait, _, everybody = passengers(SIX_FALLS)
     ride = compared([3, -1, 4, -2, 2, 0.5], "ride_s")
-    sentence = told(compared([-10, -11, -12, -9, -8, -13]), ride)
-    assert (
-        "wait falls by 10.5 s, or 10.5%" in sentence and "ride is undecided at +1.1 s" in sentence
-    )
+    words = told(wait, ride, everybody, traffic="speeds")
+    assert "wait falls by 10.5 s (10.5%; 95% interval −12.5 to −8.5 s)" in words
+    assert "the change in the ride is undecided (+1.1 s so far" in words
+    assert "--traffic meso adds it" in words and "In all, the passengers' time" in words
     # (1.96 + 0.84)² × (2.33 / 1.08)² seeds, a twentieth more for the ranks, and two for the spread.
-    assert ride.seeds_to_decide == 41 and "About 41 seeds" in sentence
+    assert ride.seeds_to_decide == 41
+    assert words.endswith("About 41 seeds would decide the change in the ride.")
 
 
 def test_no_number_of_seeds_finds_no_change():
-    assert "too small for 200 seeds" in told(compared([1, -1, 2, -2]))
+    assert "too small for 200 seeds" in told(*passengers([1, -1, 2, -2]))
+
+
+def test_a_controller_that_changes_nothing_is_said_to():
+    words = told(*passengers([0, 0, 0]))
+    assert "wait does not change" in words and words.endswith("is the same on every seed.")
+
+
+def test_without_passengers_the_cars_time_is_not_called_everybodys():
+    trip, cars = compared(SIX_FALLS, "bus_trip_s"), compared([1] * 6, "car_delay_s")
+    words = told(trip, cars, compared([1] * 6, "person_cost_h"))
+    assert words.startswith("There are no passengers to measure; with tssa, a bus's trip falls")
+    assert "everybody" not in words and "In all, a bus's trip falls" in words
+    assert "no bus trip was measured" in told(compared([1], "ahdr"))
+
+
+def test_many_cases_are_summed_up_and_two_are_told_each():
+    rises = [-change for change in SIX_FALLS]
+    every = [
+        replace(each, case=Case("line", demand))
+        for demand in range(1, 8)
+        for each in passengers(SIX_FALLS if demand > 2 else rises)
+    ]
+    assert "wait falls in 5 and rises in 2 of 7 cases (−10.5% to +10.5%)" in told(*every)
+    assert told(*every[:6]).startswith("On line at demand 1 with tssa,")
+
+
+def test_rivals_are_named_with_their_verdicts():
+    analysis = analysis_of(passengers(SIX_FALLS))
+    analysis.against_rivals = [
+        replace(compared(changes, "person_cost_h"), against=name)
+        for name, changes in {"a": SIX_FALLS, "b": SIX_FALLS, "c": [1, -1]}.items()
+    ]
+    last = "On everybody's time, tssa beats a and b, and cannot be told from c."
+    assert findings(analysis)[-1] == last
 
 
 @pytest.mark.parametrize(("metric", "verdict"), [("on_time_share", "+"), ("excess_wait_s", "−")])

@@ -1,14 +1,14 @@
 """A run's report shows users' text as text, and needs no network."""
 
 import json
-import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import lxml.html
+import pytest
 
 import salpbus
 from tests import tiny
+from tests.pages import stored
 from tests.tiny import SIX
 
 MARKUP = "</script><img src=x>%{y}"
@@ -25,8 +25,11 @@ def test_markup_in_a_stops_name_stays_text(run):
     assert "&lt;img src=x&gt;" in charts and "<img" not in charts
 
 
-def test_a_run_without_the_data_of_its_figures_still_gets_its_metrics(tmp_path):
-    folder = shutil.copytree(Path(__file__).parents[2] / "formats/1/run", tmp_path / "run")
+@pytest.mark.parametrize("sketch", [None, "{", '{"format": 2}'])
+def test_a_run_without_the_data_of_its_figures_still_gets_its_metrics(tmp_path, sketch):
+    folder = stored(tmp_path, "1/run")
     (folder / "sketch.json").unlink()
+    if sketch:
+        (folder / "sketch.json").write_text(sketch)
     assert "125.7 s" in salpbus.report(folder).read_text(encoding="utf-8")
     assert salpbus.load(folder).figures() == {}

@@ -11,6 +11,7 @@ import pytest
 import salpbus
 from scenarios.folder import read_scenario
 from tests import audit
+from tests.pages import stored
 
 
 @pytest.fixture
@@ -86,6 +87,18 @@ def test_a_scenario_of_format_1_on_a_network_reads_and_runs(first, tmp_path):
     )
     assert result.metrics["buses_finished"] == 2
     assert (result.network["stops"], result.network["signals"]) == (3, 1)
+
+
+def test_a_run_and_a_batch_of_format_2_open(tmp_path):
+    run, batch = (salpbus.load(stored(tmp_path, f"2/{name}")) for name in ("run", "batch"))
+    assert run.metrics["buses_finished"] == 6 and len(run.table("by_signal")) == 3
+    assert len(run.figures()) == 5 and "Replay" in salpbus.report(run.folder).read_text("utf-8")
+    tables = {path.stem: batch.table(path.stem) for path in batch.folder.glob("*.csv")}
+    salpbus.report(batch.folder)
+    assert len(tables) == 9 and len(batch.rows) == 21
+    for name, rows in tables.items():
+        for old, new in zip(rows, batch.table(name), strict=True):
+            assert {key: new[key] for key in old} == pytest.approx(old)
 
 
 def test_a_newer_format_is_refused(first):

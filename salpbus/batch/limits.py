@@ -1,0 +1,112 @@
+"""What limits a controller's gain, from where the buses' time goes and what can be controlled."""
+
+from collections import Counter
+from collections.abc import Iterator
+from statistics import fmean
+
+from salpbus.batch.analysis import Analysis, Pair
+from salpbus.batch.junctions import FEW_PRIORITIES
+from salpbus.batch.worth import hours_of
+from salpbus.options import BASELINE
+from scenarios.errors import listing
+from sumo_net.inputs.description import counted
+
+# A gain is small if either falls by less than this share.
+SMALL_GAINS = {"bus_trip_s": 0.03, "person_cost_h": 0.01}
+# Below these shares, the timetable is no limit, and signals and bus lanes are.
+SOME_WAITING = 0.02
+LITTLE_AT_SIGNALS = 0.10
+FEW_BUS_LANES = 0.5
+
+
+def is_small(analysis: Analysis, pair: Pair) -> bool:
+    changes = analysis.changes(pair)
+    keys = [key for key in SMALL_GAINS if key in changes]
+    keys = keys if "wait_s" in changes else [key for key in keys if key != "person_cost_h"]
+    return any(-(changes[key].share or 0.0) < SMALL_GAINS[key] for key in keys)
+
+
+def limits(analysis: Analysis, pair: Pair) -> list[str]:
+    """A sentence for each cause that applies."""
+    causes = _timetable, _signals, _no_priority, _unused, _bus_lanes, _cars
+    return [sentence for cause in causes for sentence in cause(analysis, pair)]
+
+
+def trip_shares(analysis: Analysis, pair: Pair, metric: str) -> tuple[float, float] | None:
+    """The share of a bus's trip that goes to this, without control and with it."""
+    changes = analysis.changes(pair)
+    part, trip = changes.get(metric), changes.get("bus_trip_s")
+    if not (part and trip and trip.against_mean and trip.mean):
+        return None
+    return part.against_mean / trip.against_mean, part.mean / trip.mean
+
+
+def _timetable(analysis: Analysis, pair: Pair) -> Iterator[str]:
+    shares = trip_shares(analysis, pair, "timepoint_wait_s")
+    if shares and max(shares) >= SOME_WAITING:
+        yield (
+            f"Buses stand at stops waiting for the timetable for {shares[0]:.0%} of a trip, and "
+            f"for {shares[1]:.0%} with control. An early bus gives back there what it has gained, "
+            "until the timetable is tightened."
+        )
+
+
+def _signals(analysis: Analysis, pair: Pair) -> Iterator[str]:
+    if analysis.facts[pair.case.scenario].network.get("signals") == 0:
+        yield "The buses pass no signal, so priority has nothing to give."
+    elif shares := trip_shares(analysis, pair, "signal_delay_s"):
+        if shares[0] < LITTLE_AT_SIGNALS:
+            yield (
+                f"Signals cost a bus only {shares[0]:.0%} of its trip, so priority has little to "
+                f"save. With control they cost {shares[1]:.0%}."
+            )
+        else:
+            yield (
+                f"Signals cost a bus {shares[0]:.0%} of its trip, and {shares[1]:.0%} with control."
+            )
+
+
+def _no_priority(analysis: Analysis, pair: Pair) -> Iterator[str]:
+    signals = analysis.places_of("by_signal", Pair(pair.case, BASELINE))
+    if refusing := [row for row in signals if row.get("no_priority")]:
+        reasons = [
+            reason for reason, _ in Counter(r["no_priority"] for r in refusing).most_common()
+        ]
+        total_h = sum(row["bus_delay_h"] for row in signals)
+        share = sum(row["bus_delay_h"] for row in refusing) / total_h if total_h else None
+        yield (
+            f"No priority is possible at {len(refusing)} of {counted(len(signals), 'signal')} "
+            f"({listing((row['name'] or row['signal_id'] for row in refusing), 6)})"
+            + (f", where buses have {share:.0%} of their delay at signals" if share else "")
+            + f". The reason: {'; or '.join(reasons)}."
+        )
+
+
+def _unused(analysis: Analysis, pair: Pair) -> Iterator[str]:
+    signals = [row for row in analysis.places_of("by_signal", pair) if not row.get("no_priority")]
+    passages, used = (sum(r[key] for r in signals) for key in ("bus_passages", "priorities_used"))
+    if used < FEW_PRIORITIES * passages:
+        yield f"Where priority is possible, {used / passages:.0%} of the passing buses used one."
+
+
+def _bus_lanes(analysis: Analysis, pair: Pair) -> Iterator[str]:
+    share = analysis.facts[pair.case.scenario].network.get("bus_lane_share")
+    if share == 0:
+        yield "The lines have no bus lane, and speed advice works nowhere else."
+    elif share is not None and share < FEW_BUS_LANES:
+        yield f"Only {share:.0%} of the lines' length is bus lane, where speed advice can work."
+
+
+def _cars(analysis: Analysis, pair: Pair) -> Iterator[str]:
+    changes, runs = analysis.changes(pair), analysis.paired_rows(pair)
+    if "wait_s" in changes and "car_delay_s" in changes:
+        lost_h = fmean(
+            hours_of(after).get("in_cars", 0.0) - hours_of(before).get("in_cars", 0.0)
+            for before, after in runs
+        )
+        gained_h = lost_h - changes["person_cost_h"].difference.mean
+        if gained_h > 0 and lost_h > gained_h / 4:
+            yield (
+                f"People in cars lose {lost_h:,.1f} h, against {gained_h:,.1f} h that passengers "
+                "gain with waiting counted double."
+            )

@@ -1,0 +1,80 @@
+"""The assumed values by which a comparison turns hours into money, and a window into a day."""
+
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+
+from salpbus.options import check_range
+from salpbus.storage.files import DamagedError, read_json, write_json
+from scenarios.errors import InputError
+
+FILE = "valuation.json"
+MAX_CURRENCY_LETTERS = 8
+_HIGHEST = {
+    "value_of_time": 10**9,
+    "car_value_of_time": 10**9,
+    "bus_hour_cost": 10**9,
+    "day_factor": 1000,
+    "days_a_year": 366,
+}
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """What hours are worth in a report. A value left as None stays as the folder has it.
+
+    Parameters
+    ----------
+    value_of_time
+        Money for an hour of a passenger's ride; by default 10. An hour of waiting counts double.
+    car_value_of_time
+        Money for an hour of a person in a car; by default the same as value_of_time.
+    bus_hour_cost
+        What it costs to run a bus for an hour; by default 60.
+    currency
+        The sign or name of the money; by default "€". Nothing is converted.
+    day_factor
+        How many times the measured hours make a day. By default a scenario's timetable and
+        demand give it, and a .sumocfg is not scaled.
+    days_a_year
+        How many such days make a year; by default 250.
+    """
+
+    value_of_time: float | None = None
+    car_value_of_time: float | None = None
+    bus_hour_cost: float | None = None
+    currency: str | None = None
+    day_factor: float | None = None
+    days_a_year: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, highest in _HIGHEST.items():
+            if (value := getattr(self, name)) is not None:
+                check_range(name.replace("_", "-"), value, 0, highest)
+                object.__setattr__(self, name, float(value))
+        if self.currency is not None and len(self.currency) > MAX_CURRENCY_LETTERS:
+            raise InputError(
+                f"--currency takes a sign or a code such as CHF, of {MAX_CURRENCY_LETTERS} "
+                f"letters at most, not {self.currency[:40]!r}."
+            )
+
+
+NOTHING_SET = Valuation()
+PLACEHOLDERS = Valuation(value_of_time=10, bus_hour_cost=60, currency="€", days_a_year=250)
+
+
+def overlaid(lower: Valuation, upper: Valuation) -> Valuation:
+    return replace(lower, **{name: v for name, v in asdict(upper).items() if v is not None})
+
+
+def keep_valuation(folder: Path, changes: Valuation | None) -> Valuation:
+    """The folder's values with these changes, which are stored for its next report."""
+    path, valuation = folder / FILE, changes or NOTHING_SET
+    if path.exists():
+        try:
+            content = read_json(path)
+            stored = Valuation(**{field.name: content[field.name] for field in fields(Valuation)})
+        except (DamagedError, KeyError, TypeError):
+            raise InputError(f"{path} is damaged. Delete it, and set its values again.") from None
+        valuation = overlaid(stored, valuation)
+    write_json(path, asdict(valuation))
+    return valuation

@@ -1,0 +1,236 @@
+"""Every figure on the comparison page is that of the CSV files, and what is missing is left out."""
+
+import json
+import re
+
+import pytest
+
+import salpbus
+from salpbus.batch import panels
+from salpbus.metrics.catalog import METRICS
+from tests import audit
+from tests.pages import data, page_of, shows, stored, words
+
+BY_LABEL = {metric.label: metric for metric in METRICS.values()}
+PARTS = {"worth", "map", "junctions", "by-line", "time-space", "replay"}
+
+
+class Check:
+    """Takes each figure that it has checked off the page, so that none can go unchecked."""
+
+    def __init__(self, folder, controller):
+        self.folder, self.controller = folder, controller
+
+    def rows(self, table, **wanted):
+        wanted = {"controller": self.controller} | wanted
+        rows = audit.table(self.folder / f"{table}.csv")
+        return [
+            {key: _number(cell) for key, cell in row.items()}
+            for row in rows
+            if wanted.items() <= row.items()
+        ]
+
+    def change(self, metric, against="none"):
+        return self.rows("comparisons", metric=metric, against=against)[0]
+
+    def mean(self, metric, controller=None):
+        return self.rows("means", metric=metric, controller=controller or self.controller)[0][
+            "mean"
+        ]
+
+    def figures(self, element, *values):
+        assert shows(words(element), [v for v in values if v != ""]), (words(element), values)
+        element.clear()
+
+    def named(self, element, *names):
+        assert words(element).startswith(" ".join(name.lstrip("'") for name in names))
+        element.clear()
+
+
+def _number(cell):
+    return float(cell) if re.fullmatch(r"-?[\d.]+(e[+-]\d+)?", cell) else cell
+
+
+def interval(row, column, scale=1.0):
+    names = ("difference", "low", "high")
+    cells = (row[f"{column}_{name}" if column else name] for name in names)
+    return [cell if cell == "" else scale * cell for cell in cells]
+
+
+def check_answer(check, article):
+    def told(metric):
+        row = check.change(metric)
+        is_decided = row["verdict"] != "undecided"
+        return (
+            [abs(row["difference"]), abs(100 * row["share"])] if is_decided else [row["difference"]]
+        )
+
+    gain, cars, sure = article.find_class("answer")[0]
+    check.figures(gain, *told("wait_s"), *told("ride_s"))
+    check.figures(cars, *told("car_delay_s"))
+    total = check.change("person_cost_h")
+    check.figures(sure, *told("person_cost_h"), total["seeds"], total["low"], total["high"])
+    for card in article.find_class("changes")[0]:
+        key = BY_LABEL[card[0].text].key
+        row, means = check.change(key), (check.mean(key, "none"), check.mean(key))
+        assert row["verdict"] in words(card)
+        check.figures(card, row["difference"], 100 * row["share"], *means, row["low"], row["high"])
+
+
+def check_worth(check, section):
+    *items, total = rows = check.rows("worth")
+    waiting, riding, in_cars, _ = (row["saved_h_a_day"] for row in items)
+    riders, drivers, buses, money = section.find_class("cards")[0]
+    assert ("save" in words(drivers)) == (in_cars > 0) and "Passengers save" in words(riders)
+    check.figures(riders, waiting + riding)
+    check.figures(drivers, abs(in_cars), 1.2)
+    needed = check.mean("buses_needed", "none"), check.mean("buses_needed")
+    check.figures(buses, *needed, check.change("buses_needed")["difference"])
+    check.figures(money, total["worth_a_day"], float(f"{total['worth_a_year']:.3g}"))
+    [day] = json.loads((check.folder / "batch.json").read_bytes())["days"].values()
+    runs = check.rows("results", controller="none")
+    share = sum(run["passengers"] for run in runs) / len(runs) / day["passengers"]
+    factor, days = total["day_factor"], total["worth_a_year"] / total["worth_a_day"]
+    scaling = factor, runs[0]["buses"], day["trips"], 100 * share, 1 / share, days
+    check.figures(section.find_class("scaling")[0], *scaling)
+    columns = [column for column in total if column.startswith(("saved", "value", "worth"))]
+    for line, row in zip(section.iterfind(".//tbody/tr"), rows, strict=True):
+        check.figures(line, *(row[column] for column in columns[:-1]))
+
+
+def check_junctions(check, section):
+    rows = check.rows("junctions")
+    gainers = [row for row in rows if row["gain_h"] > 0]
+    best = len(section.find_class("best"))
+    sums = [sum(row[key] for row in rows[:best]) for key in ("gain_h", "held_out_gain_h")]
+    gain_h = sum(row["gain_h"] for row in gainers)
+    lead = len(gainers), len(rows), gain_h, 100 * rows[best - 1]["share_so_far"], *sums
+    check.figures(section.find_class("lead")[0], *lead)
+    for line, row in zip(section.iterfind(".//tbody/tr"), rows, strict=True):
+        check.named(line[1], row["name"], row["signal_id"])
+        keys = "rank bus_gain_s passenger_gain_h car_people_loss_h gain_h gain_h_low gain_h_high"
+        share = row["share_so_far"] and 100 * row["share_so_far"]
+        given = row["priorities"], row["priorities_used"]
+        check.figures(line, *(row[key] for key in keys.split()), share, *given)
+
+
+def check_map(check, section):
+    marks = data(section.find("figure"))
+    signals = {
+        row["signal_id"]: (row["gain_h"], row["gain_h_low"], row["gain_h_high"])
+        for row in check.rows("junctions")
+    }
+    stops = {}
+    for row in check.rows("by_stop"):
+        gain_h, high_h, low_h = interval(row, "passenger_cost_h", -1)
+        stops[row["stop_id"]] = gain_h, low_h, high_h
+    scales = section.find_class("scale")
+    for scale, kind, gains in zip(scales, ("signals", "stops"), (signals, stops), strict=True):
+        most = max(abs(gain[0]) for gain in gains.values())
+        check.figures(scale, most, most)
+        assert marks[kind]["places"].keys() == gains.keys()
+        for key, (depth, is_clear, tip) in marks[kind]["places"].items():
+            assert shows(tip, gains[key]) and depth == pytest.approx(gains[key][0] / most, abs=1e-3)
+            assert is_clear == (not gains[key][1] <= 0 <= gains[key][2])
+
+
+def check_lines(check, section):
+    tables = zip(section.iter("table"), ("by_line", "by_stop"), strict=True)
+    for table, name in tables:
+        metrics = [BY_LABEL[heading.text] for heading in table.findall("thead/tr/th")[2:]]
+        for line, row in zip(table.iterfind("tbody/tr"), check.rows(name), strict=True):
+            check.named(line[0], *(row[key] for key in ("line", "name", "stop_id") if key in row))
+            changes = (cell for each in metrics for cell in interval(row, each.key, each.scale))
+            check.figures(line, row["passengers"], *changes)
+    for bar, name in zip(section.xpath(".//*[@class='trip']/div"), ("none", None), strict=True):
+        trip_s = check.mean("bus_trip_s", name)
+        check.figures(bar, trip_s, 100 * check.mean("signal_delay_s", name) / trip_s)
+    for chart, line in zip(section.find_class("chart"), "AB", strict=True):
+        for trace, name in zip(data(chart)["data"], ("none", check.controller), strict=True):
+            rows = check.rows("stop_deviations", controller=name, line=line, period="all")
+            assert trace["y"] == pytest.approx([row["bunching_wait_s"] for row in rows], abs=0.0051)
+
+
+def check_summaries(folder, page):
+    for table in page.find_class("differences") + page.find_class("means"):
+        headings = [heading.text for heading in table.findall("thead/tr/th")]
+        verdicts = []
+        for line in table.iterfind("tbody/tr"):
+            is_rival = headings[1] == "Rival"
+            check = Check(folder, "foresight" if is_rival else line[1].text)
+            for cell, metric in zip(line[2:], map(BY_LABEL.get, headings[2:]), strict=True):
+                if table.get("class") == "means":
+                    check.figures(cell, metric.scale * check.mean(metric.key))
+                    continue
+                row = check.change(metric.key, line[1].text if is_rival else "none")
+                assert cell.find("b").get("class") == f"mark {row['verdict']}"
+                check.figures(cell, *interval(row, "", metric.scale))
+                verdicts.append((metric.label, row["verdict"]))
+        for cell, label in zip(table.findall("tfoot/tr/th")[1:], headings[2:], strict=False):
+            counts = (verdicts.count((label, word)) for word in ("better", "undecided", "worse"))
+            check.figures(cell, *counts)
+        assert not re.search(r"\d", words(table))
+
+
+def test_every_figure_on_the_page_is_that_of_the_csv_files(tmp_path):
+    folder = stored(tmp_path, "2/batch")
+    page = page_of(folder)
+    controllers = page.xpath("//*[@class='picker']//option/text()")
+    assert len(controllers) == 2
+    for article, controller in zip(page.iter("article"), controllers, strict=True):
+        check = Check(folder, controller)
+        sections = {each.get("id")[:-2]: each for each in article.iter("section")}
+        assert sections.keys() == PARTS
+        check_answer(check, article)
+        check_worth(check, sections["worth"])
+        check_map(check, sections["map"])
+        check_junctions(check, sections["junctions"])
+        check_lines(check, sections["by-line"])
+        # Warnings quote the runs, and the limits are checked in test_limits.py.
+        for element in article.xpath(".//script | .//option | *[@class='warning'] | aside"):
+            element.clear()
+        left = re.sub(r"95% interval|seed 1|(About|for) \d+ seeds", "", words(article))
+        assert not re.search(r".{0,30}\d.{0,30}", left)
+    check_summaries(folder, page)
+
+
+@pytest.mark.parametrize("text", ["−6.2 s", "+6.1 s", "−6.1 s of 7", "6.1 s"])
+def test_a_wrong_figure_is_noticed(text):
+    assert shows("−6.1 s", [-6.149]) and not shows(text, [-6.149])
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [("1/batch", {"worth", "by-line"}), ("1/demo", {"worth", "map", "time-space"})],
+)
+def test_format_1_gives_the_page_without_the_parts_that_it_lacks(tmp_path, name, parts):
+    page = page_of(stored(tmp_path, name))
+    assert {each.get("id")[:-2] for each in page.iterfind(".//article/section")} == parts
+    assert len(page.find_class("answer")[0]) == 3 and "Nothing is scaled" in words(page.body[1])
+
+
+def test_a_page_keeps_to_its_size_and_says_what_it_left_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(panels, "MAX_DRAWING_BYTES", 100)
+    monkeypatch.setattr(panels, "MAX_ROWS", 5)
+    main = page_of(stored(tmp_path, "2/batch")).find(".//main")
+    assert len(main.findall(".//article")) == 1 and not main.find_class("replay")
+    assert "to keep this page small" in words(main) and "details of 1 of them" in words(main)
+
+
+@pytest.mark.parametrize(
+    ("gone", "said"), [("*-none-*", "compare a controller with none"), ("*", "No run has finished")]
+)
+def test_a_batch_with_nothing_to_compare_says_so(tmp_path, gone, said):
+    folder = stored(tmp_path, "2/batch")
+    for path in folder.glob(f"runs/{gone}"):
+        path.unlink()
+    page = page_of(folder)
+    assert said in words(page.find_class("answer")[0]) and not page.findall(".//article")
+    assert said in salpbus.load(folder).findings[0]
+
+
+def test_a_lost_sketch_costs_the_drawings_and_not_the_map(tmp_path):
+    folder = stored(tmp_path, "2/batch")
+    next(folder.glob("sketches/*-none-*")).unlink()
+    page = page_of(folder)
+    assert page.find_class("results-map") and not page.find_class("replay")

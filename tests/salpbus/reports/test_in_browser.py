@@ -1,0 +1,132 @@
+"""The pages in headless Chromium. Each is opened once, since plotly takes seconds to load."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import salpbus
+from tests.pages import FORMULA, MARKUP, page_of, stored, words
+
+BROWSERS = ("chromium", "google-chrome", "chromium-browser")
+SUMS = "els => els.map(each => [each.dataset.sum, each.textContent])"
+
+
+@contextmanager
+def opened(report):
+    """On leaving, checks that nothing went wrong and that no name became markup."""
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not path:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        page, faults, requests = browser.new_page(viewport={"width": 1200, "height": 900}), [], []
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(report.as_uri())
+        yield page
+        assert page.locator("img, main [onerror], th b, th i").count() == 0
+        page.set_viewport_size({"width": 360, "height": 740})
+        page.wait_for_function("document.documentElement.scrollWidth <= 360")
+        assert faults == [] and requests == [report.as_uri()]
+
+
+def test_the_comparison_page_works(tmp_path):
+    folder = stored(tmp_path, "2/batch")
+    with opened(salpbus.report(folder)) as page:
+        article = page.locator("article").first
+        check_map(article.locator(".results-map"))
+        check_sorting(article.locator("table.junctions"))
+        check_replay(page, article.locator(".replay"))
+        check_money(article.locator(".worth"), folder)
+        diagram = article.locator("#diagrams-0 .chart").first
+        assert MARKUP[:27] in diagram.inner_text().replace("\n", "")
+        assert diagram.locator(".scatterlayer .js-line").count() > 20
+        assert {"Advised faster", "Priority, used"} <= set(
+            diagram.locator(".legendtext").all_text_contents()
+        )
+
+        page.select_option(".picker select", index=1)
+        other = page.locator("article").last
+        assert article.is_hidden() and other.locator(".results-map .place").count() == 10
+        assert other.locator("[name=value_of_time]").input_value() == "25"
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert other.locator("#diagrams-1 .main-svg").first.get_attribute("width") == "700"
+        page.evaluate("dispatchEvent(new Event('afterprint'))")
+
+
+def check_map(figure):
+    assert [figure.locator(kind).count() for kind in (".place.stop", ".place.signal")] == [7, 3]
+    assert FORMULA in figure.locator(".name").all_text_contents()
+    assert "© OpenStreetMap contributors" in figure.locator(".credit").inner_text()
+    stop = figure.locator(".place.stop").nth(1)
+    stop.hover()
+    assert figure.locator(".tip").inner_text().startswith(f"{MARKUP} (A1)\nGain")
+    # Stops A0 and A1 are 600 m apart, at any zoom.
+    for _ in range(2):
+        first, second = (figure.locator(".place.stop").nth(n).bounding_box()["x"] for n in (0, 1))
+        ruler_px = figure.locator(".ruler path").evaluate("path => path.getBBox().width")
+        ruler_m = float(figure.locator(".ruler text").text_content().removesuffix(" m"))
+        assert (second - first) / ruler_px * ruler_m == pytest.approx(600, abs=20)
+        figure.get_by_title("Zoom in").click()
+    assert ruler_m == 100
+
+
+def check_sorting(table):
+    def column(number):
+        cells = table.locator(f"tbody tr > :nth-child({number})").all_inner_texts()
+        return [float(cell.replace("−", "-")) for cell in cells]
+
+    heading = table.locator("thead th", has_text="People in cars")
+    heading.click()
+    assert column(5) == sorted(column(5), reverse=True) and len(set(column(5))) > 1
+    heading.press("Enter")
+    assert column(5) == sorted(column(5))
+    table.locator("thead th", has_text="Junction").click()
+    assert table.locator("tbody th").first.inner_text().startswith("Mill Lane <i>'\"")
+    table.locator("thead th", has_text="Rank").click()
+    assert column(1) == [1, 2, 3]
+
+
+def check_replay(page, replay):
+    def buses_at(time_s):
+        replay.locator("input").fill(str(time_s))
+        marks = (pane.locator("[data-tip$='Trip A-2']") for pane in replay.locator(".map").all())
+        return [mark.evaluate("bus => bus.transform.baseVal[0].matrix.e") for mark in marks]
+
+    earlier, later = buses_at(22_140), buses_at(22_200)
+    assert replay.locator(".clock").inner_text() == "06:10:00"
+    assert len(later) == 2 and all(a < b for a, b in zip(earlier, later, strict=True))
+    replay.locator(".play").click()
+    page.wait_for_function("document.querySelector('.replay input').value > 22200")
+    replay.locator("input").press("End")
+    page.wait_for_function("document.querySelector('.play').textContent === 'Play'")
+
+
+def check_money(section, folder):
+    """The page's own sums are those that the same values give as flags."""
+    values = {"value_of_time": 25, "bus_hour_cost": 310, "day_factor": 12.5, "currency": "<b>"}
+    for name, value in values.items():
+        section.locator(f"[name={name}]").fill(str(value))
+    written = page_of(folder, valuation=salpbus.Valuation(**values)).find_class("worth")[0]
+    sums = [[each.get("data-sum"), words(each)] for each in written.xpath(".//*[@data-sum]")]
+    assert section.locator("[data-sum]").evaluate_all(SUMS) == sums
+    section.locator("[name=day_factor]").fill("")
+    assert "Nothing is scaled" in section.inner_text() and "a year" not in section.inner_text()
+
+
+def test_a_runs_page_works(tmp_path):
+    with opened(salpbus.report(stored(tmp_path, "2/run"))) as page:
+        assert page.locator(".results-map .place").count() == 10
+        assert page.locator(".replay .bus rect").count() > 0
+        page.select_option("select[data-shows]", index=1)
+        assert FORMULA in page.locator("#lines .chart:visible").first.text_content()
+
+
+def test_a_calibrations_page_works(tmp_path):
+    with opened(salpbus.report(stored(tmp_path, "1/calibrated"))) as page:
+        assert page.locator(".chart .scatterlayer").count() == page.locator(".chart").count() > 0
