@@ -4,6 +4,7 @@ Each finding is kept in a file of its own, so that a study which is stopped goes
 """
 
 import datetime
+import re
 import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -144,9 +145,12 @@ def _on_time(run: RunResult, folder: Path) -> str:
 
 def _mishaps(run: RunResult) -> str:
     metrics = run.metrics
+    log = (run.folder / "sumo/sumo.log").read_text(encoding="utf-8", errors="replace")
+    lifted = re.findall(r"Teleporting vehicle '([^']*)'", log)
+    buses = sum(not name.startswith("car#") for name in lifted)
     return (
         f"{metrics['buses_finished']} of {metrics['buses']} buses finished, "
-        f"{metrics['cars']} cars, {metrics['teleports']} teleports, "
+        f"{metrics['cars']} cars, {metrics['teleports']} teleports ({buses} of buses), "
         f"{metrics['collisions']} collisions"
     )
 

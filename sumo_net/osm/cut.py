@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import pairwise
@@ -25,8 +26,6 @@ UNDRAWN_SHARE, WIDEST_MARGIN_M = 0.6, 3000.0
 # Yards and pedestrian streets count only if the line runs along them, this near.
 ALONG_M = 20.0
 _MINOR_CLASSES = ("service", "pedestrian")
-# No way is so long that it starts this many degrees from the lines and still reaches them.
-_FAR_DEGREES = 0.5
 _FORMATS = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2", b"\0\0": "pbf"}
 
 
@@ -73,15 +72,16 @@ def _near_roads(
     path: Path, file: osmium.io.File, scenario: Scenario, projection: Projection
 ) -> list[Road]:
     near, along = _areas(scenario, projection)
-    stops = np.array([(stop.lon, stop.lat) for stop in scenario.stops.values()])
-    (west, south), (east, north) = stops.min(0) - _FAR_DEGREES, stops.max(0) + _FAR_DEGREES
-    drawn_by_hand = cache(partial(_unsaved_nodes, file))
+    on_earth = shapely.transform(near, projection.to_lon_lat)
+    shapely.prepare(on_earth)
+    drawn_by_hand, lines = cache(partial(_unsaved_nodes, file)), osmium.geom.WKBFactory()
     roads, some_point = list[Road](), None
     for way in _ways(file):
-        first = way.nodes[0].location if len(way.nodes) else None
-        if first is not None and first.valid():
-            some_point = first.lon, first.lat
-            if not (west <= first.lon <= east and south <= first.lat <= north):
+        # Most ways are far off, and this tells it without visiting their nodes in Python.
+        with suppress(RuntimeError, osmium.InvalidLocationError):
+            line = shapely.from_wkb(lines.create_linestring(way.nodes))
+            some_point = some_point or line.coords[0]
+            if not on_earth.intersects(line):
                 continue
         nodes = [
             (node.ref, point)
@@ -97,7 +97,7 @@ def _near_roads(
         if len(roads) > MAX_ROADS:
             raise InputError(f"{path}: over the limit of {MAX_ROADS:,} roads lie near the lines.")
     if not roads:
-        raise InputError(_why_no_roads(path, some_point, stops[0]))
+        raise InputError(_why_no_roads(path, some_point, scenario.patterns[0].shape[0]))
     return list({road.way_id: road for road in roads}.values())
 
 
@@ -163,7 +163,7 @@ def _near_part(road: Road, near: shapely.Geometry, along: shapely.Geometry) -> I
     yield Road(road.way_id, road.node_ids[kept], road.points[kept], road.tags)
 
 
-def _why_no_roads(path: Path, some_point: LonLat | None, stop: Floats) -> str:
+def _why_no_roads(path: Path, some_point: LonLat | None, stop: LonLat) -> str:
     if some_point is None:
         return f"{path} holds no roads. Export the map with its ways and their nodes."
     return (

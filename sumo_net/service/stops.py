@@ -78,6 +78,8 @@ class Cycle(NamedTuple):
 
     offset_s: float
     phases: Sequence[tuple[float, str]]
+    # By link: the cars an hour on the busiest lane that has green with it, at a usual time of day.
+    lane_cars_per_h: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,11 @@ class Schedule:
 
     def cycles(self) -> dict[float, Cycle]:
         return {
-            start_s: Cycle(timing.offset_s, [step[:2] for step in chain(*self._steps(timing))])
+            start_s: Cycle(
+                timing.offset_s,
+                [step[:2] for step in chain(*self._steps(timing))],
+                self.site.usual_lane_cars_per_h(self.site.greens(timing.phases)),
+            )
             for start_s, timing in self.day.items()
         }
 

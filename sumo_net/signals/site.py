@@ -55,6 +55,15 @@ class Site:
         per_h = self.cars_per_h[:, None, :] * is_green / np.maximum(is_green.sum(axis=0), 1)
         return per_h.sum(axis=2), (per_h @ self.lane_shares.T).max(axis=2, initial=0)
 
+    def usual_lane_cars_per_h(self, greens: Sequence[str]) -> list[float]:
+        """By link: those on the busiest lane of its greens, in the median period of the day."""
+        per_h = np.median(self.loads(greens)[1], axis=0).tolist() if greens else []
+        pairs = list(zip(greens, per_h, strict=True))
+        return [
+            max((cars for state, cars in pairs if state[link] in GREEN), default=0.0)
+            for link in range(len(self.movements))
+        ]
+
     def _green(self, movements: frozenset[str]) -> str:
         going = {link for link, movement in enumerate(self.movements) if movement in movements}
         return "".join(

@@ -64,7 +64,7 @@ def bearable_shares(
 
 def _letters(junction: Junction) -> NDArray[np.str_]:
     """What each link shows in each second of the sample."""
-    offset_s, phases = junction.cycle
+    offset_s, phases, _ = junction.cycle
     ends_s = np.cumsum([duration_s for duration_s, _ in phases])
     states = np.array(
         [list(state.ljust(len(junction.foes), "r")[: len(junction.foes)]) for _, state in phases]

@@ -49,7 +49,9 @@ def program_signal(
         added = list(site_params(site, dict(_greens(junction)), flows.volumes, period_s[1]))
         usual = limit_params(SignalLimits())
         added += [each for each in limit_params(scenario.settings.signals) if each not in usual]
-        return Programmed([_copy(junction, added)], {0: junction.cycle})
+        cars_per_h = site.usual_lane_cars_per_h([state for _, state in _greens(junction)])
+        cycle = junction.cycle._replace(lane_cars_per_h=cars_per_h)
+        return Programmed([_copy(junction, added)], {0: cycle})
     if own:
         site = replace(site, own_greens={tuple(phase.movements for phase in own.phases): greens})
     schedule = schedule_signal(scenario, site, stated, flows.volumes)
@@ -84,7 +86,7 @@ def make_site(junction: Junction, signal: Signal, flows: Flows) -> Site:
 
 def own_program(junction: Junction) -> tuple[SignalProgram | None, list[str]]:
     """The network's program and the states of its greens, or None if the table cannot state it."""
-    offset_s, steps = junction.cycle
+    offset_s, steps, _ = junction.cycle
     movements = junction.movements
     greens = [_green_for(state, movements) for _, state in steps]
     starts = [i for i, green in enumerate(greens) if green and green != greens[i - 1]]

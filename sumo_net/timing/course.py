@@ -1,13 +1,13 @@
 """How long an uncontrolled bus takes from stop to stop, worked out from the streets as laid.
 
-It speeds up and brakes as SUMO's does, keeps to the limits of lanes and turns, and waits at reds.
-It meets no cars. That is right to a few percent, and takes a thousandth of the time of a run.
+It speeds up and brakes as SUMO's does, keeps to the limits of lanes and turns, and waits at reds
+behind the usual queue. That is right to a few percent, and needs no simulation.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from scenarios.draws import generator
 from scenarios.geometry import Floats
 from scenarios.importing.speed_fit import CAPS_KMH
 from scenarios.settings import Settings
-from sumo_net.constants import KMH
+from sumo_net.constants import KMH, SATURATION_PER_H
 from sumo_net.inputs.network import Link, Network
 from sumo_net.service.lane_hours import Hours
 from sumo_net.service.periods import seconds_outside
@@ -29,6 +29,8 @@ BUSES = 128
 DWELL_SPREAD_S = 5.0
 # A bus that must give way slows to this, to see that the road is clear.
 GIVE_WAY_MPS = 5.0
+# The formula for queues holds only well short of a jam.
+HEAVIEST_LOAD = 0.5
 
 
 class _Piece(NamedTuple):
@@ -51,7 +53,7 @@ class _Signal:
         return min(self.cycles, key=lambda start_s: (time_s - start_s) % DAY_S)
 
     def waits_s(self, time_s: float, arrivals_s: Floats) -> Floats:
-        offset_s, phases = self.cycles[self.start_s(time_s)]
+        offset_s, phases, _ = self.cycles[self.start_s(time_s)]
         starts_s = np.cumsum([0, *(duration_s for duration_s, _ in phases)])
         goes = np.array(
             [state[self.link_index : self.link_index + 1] in "GgOos" for _, state in phases]
@@ -63,6 +65,11 @@ class _Signal:
         is_late = since_s >= np.diff(starts_s)[goes] + 1
         waits_s: Floats = (is_late * (starts_s[-1] - since_s)).min(axis=-1)
         return waits_s
+
+    def queue_factor(self, time_s: float) -> float:
+        """By how much the cars ahead lengthen the mean wait, as in Webster's uniform delay."""
+        per_h = self.cycles[self.start_s(time_s)].lane_cars_per_h[self.link_index]
+        return 1 / (1 - min(per_h / SATURATION_PER_H, HEAVIEST_LOAD))
 
 
 class Course:
@@ -119,7 +126,7 @@ class Course:
                 2 * np.diff(self._at_m) / np.maximum(speeds_mps[:, 1:] + speeds_mps[:, :-1], 0.5)
             )
             clock_s = np.hstack([np.zeros((len(CAPS_KMH), 1)), steps_s.cumsum(axis=1)])
-            delays_s = self._delays_s(settings, time_s, clock_s, speeds_mps)
+            delays_s = self._delays_s(settings, time_s, clock_s, speeds_mps, reserved)
             self._known[key] = np.diff(clock_s[:, self._stops]) + delays_s
         return self._known[key]
 
@@ -144,7 +151,12 @@ class Course:
         return speeds_mps
 
     def _delays_s(
-        self, settings: Settings, time_s: float, clock_s: Floats, speeds_mps: Floats
+        self,
+        settings: Settings,
+        time_s: float,
+        clock_s: Floats,
+        speeds_mps: Floats,
+        reserved: Sequence[bool],
     ) -> Floats:
         """The mean time lost at the signals of each section."""
         random = generator(0, "course")
@@ -152,13 +164,17 @@ class Course:
         dwells_s = random.normal(dwell_s, DWELL_SPREAD_S, (len(self._stops), BUSES)).cumsum(axis=0)
         late_s = np.tile(random.uniform(0, 3600, BUSES), (len(CAPS_KMH), 1))
         delays_s = np.zeros((len(CAPS_KMH), len(self._stops) - 1))
+        is_reserved = np.zeros(len(self._at_m), dtype=bool)
+        for _, points in compress(self._lanes, reserved):
+            is_reserved |= points
         for signal in self._signals:
             section = int(np.searchsorted(self._stops, signal.point)) - 1
             waits_s = signal.waits_s(
                 time_s, clock_s[:, [signal.point]] + late_s + dwells_s[section]
             )
             restart_s = speeds_mps[:, [signal.point]] / (2 * settings.vehicle.acceleration_mps2)
-            lost_s = waits_s + (waits_s > 0) * restart_s
+            factor = 1 if is_reserved[signal.point] else signal.queue_factor(time_s)
+            lost_s = factor * waits_s + (waits_s > 0) * restart_s
             late_s += lost_s
             delays_s[:, section] += lost_s.mean(axis=1)
         return delays_s
