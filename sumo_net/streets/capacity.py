@@ -34,6 +34,7 @@ def bearable_shares(
     """By approach edge, for those that cannot take all of these flows at the busiest time."""
     letters = {junction.id: _letters(junction) for junction in junctions}
     feeders = _feeders(network, junctions, flows, letters)
+    draining = _draining(network, junctions, letters)
     shares: dict[str, float] = {}
     for junction in junctions:
         per_h = make_site(junction, Signal(junction.id, 0, 0), flows).cars_per_h.max(axis=0)
@@ -48,7 +49,8 @@ def bearable_shares(
             passing = np.where(
                 own[:, index] == "g", np.exp(-against_per_h * GAP_S / 3600), is_green[:, index]
             )
-            capacity_per_h = SATURATION_PER_H * passing.mean()
+            # No car enters a junction unless there is room beyond it.
+            capacity_per_h = SATURATION_PER_H * (passing * draining.get(link.to_edge_id, 1)).mean()
             if edge_id in feeders:
                 is_fed, length_m = feeders[edge_id]
                 stored_per_h = length_m // CAR_M * 3600 / cycle_s
@@ -74,6 +76,19 @@ def _letters(junction: Junction) -> NDArray[np.str_]:
         np.searchsorted(ends_s, since_s, "right").clip(max=len(phases) - 1)
     ]
     return letters
+
+
+def _draining(
+    network: Network, junctions: Sequence[Junction], letters: Mapping[str, NDArray[np.str_]]
+) -> dict[str, Floats]:
+    """For each approach that holds no more than a car or two: when it has green."""
+    found: dict[str, Floats] = {}
+    for junction in junctions:
+        for edge_id, link in junction.links:
+            if network.edges[edge_id][0].length_m < 3 * CAR_M:
+                is_green = np.isin(letters[junction.id][:, link.link_index], ["G", "g"])
+                found[edge_id] = np.maximum(found.get(edge_id, 0.0), is_green)
+    return found
 
 
 def _feeders(
