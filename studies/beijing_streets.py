@@ -56,13 +56,15 @@ STRETCHES = (
 LANE_HOURS_S = ((7 * 3600.0, 9 * 3600.0), (17 * 3600.0, 19 * 3600.0))
 # Speeds and the timetable's running times change at these hours.
 PERIODS_H = (4, 7, 9, 17, 19, 22, 26)
-SPREAD = 0.15
+SPREAD = 0.1
+# The observed speeds take in the halts at signals, which are simulated. This leaves those out.
+CRUISE_FACTOR = 1.25
 OTHER_DEPARTURES_S = range(5 * 3600 + 1800, 22 * 3600 + 1801, 600)
 # As on line 355: 138 riders a trip over 35 stops.
 RIDERS_PER_CALL = 138 / 35
 # With these, line 1 takes about as long at the peak as it really does.
 STREET = Settings(
-    speed=Speed(unguided_kmh=30, min_kmh=20, max_kmh=40),
+    speed=Speed(unguided_kmh=28, min_kmh=20, max_kmh=40),
     dwell=Dwell(fixed_s=22),
     dispatch=Dispatch(spread_s=60),
 )
@@ -75,7 +77,8 @@ SOURCES = {
     "out in the evening",
     "hourly demand": beijing.SOURCES["hourly demand"] + ", and so is its size",
     "running times": "speeds among the cars are the city's by time of day, from GPS points of "
-    "October 2013 (pj6jushi/Beijing-Traffic-Track-Data-Mining). Dwell and the speed on bus lanes "
+    "October 2013 (pj6jushi/Beijing-Traffic-Track-Data-Mining), and a quarter more for the "
+    "halts in them. Dwell and the speed on bus lanes "
     "are assumed, such that line 1 takes about the 85 minutes that it is given at the peak",
     "bus lanes": "those of 石景山路 and 复兴路 and their hours are from Beijing's notice "
     "京交公交发〔2023〕13号 and China Daily, 2009-12-02. 长安街 is known to have them; "
@@ -159,7 +162,7 @@ def _both_ways(scenario: Scenario) -> Scenario:
 
 def _speeds_kmh(data: Path) -> dict[tuple[float, float], float]:
     rows = beijing.rows_of(data / "streets/speed_by_hour.csv", "hour km_per_h")
-    by_hour = {row.whole("hour", 0): row.number("km_per_h", 0) for row in rows}
+    by_hour = {row.whole("hour", 0): CRUISE_FACTOR * row.number("km_per_h", 0) for row in rows}
     return {
         (start * 3600.0, end * 3600.0): round(fmean(by_hour[h % 24] for h in range(start, end)), 1)
         for start, end in pairwise(PERIODS_H)
