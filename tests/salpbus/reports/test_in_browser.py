@@ -1,28 +1,23 @@
 """The pages in headless Chromium. Each is opened once, since plotly takes seconds to load."""
 
-import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import salpbus
+from studies.browser import blank_page, find_browser
 from tests.pages import FORMULA, MARKUP, page_of, stored, words
 
-BROWSERS = ("chromium", "google-chrome", "chromium-browser")
 SUMS = "els => els.map(each => [each.dataset.sum, each.textContent])"
 
 
 @contextmanager
 def opened(report):
     """On leaving, checks that nothing went wrong and that no name became markup."""
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if not path:
+    if not find_browser():
         pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
-        page, faults, requests = browser.new_page(viewport={"width": 1200, "height": 900}), [], []
-        page.set_default_timeout(120_000)
+    with blank_page() as page:
+        faults, requests = [], []
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))

@@ -1,0 +1,72 @@
+"""Makes the pictures of the README and the manual, from the code as it stands."""
+
+import io
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from PIL import Image, ImageOps
+from playwright.sync_api import Page
+
+import salpbus
+from salpbus import cli
+from studies.browser import blank_page
+
+DOCS = Path(__file__).parents[1] / "docs"
+FRAMES, FRAME_MS = 80, 90
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
+
+
+@app.command()
+def make(
+    demo: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A demo's folder; by default it is run.")
+    ] = None,
+) -> None:
+    """Write docs/report.png and docs/replay.gif."""
+    with tempfile.TemporaryDirectory(prefix="salpbus-") as scratch:
+        report = salpbus.report(demo) if demo else salpbus.demo(out=scratch, progress=True).report
+        with blank_page(width=1000, scale=1.25) as page:
+            page.goto(report.resolve().as_uri())
+            write_overview(page, DOCS / "report.png")
+        with blank_page(width=1000) as page:
+            page.goto(report.resolve().as_uri())
+            write_replay(page, DOCS / "replay.gif")
+
+
+def write_overview(page: Page, path: Path) -> None:
+    """The page in two columns: the answer and its worth, then the map and the junctions."""
+    whole = _picture(page.screenshot(full_page=True))
+    tops = "[...document.querySelectorAll('#map-0 h2, .worth fieldset')].map(e => e.offsetTop)"
+    cut_px, map_px = (round(top * whole.width / 1000) for top in page.evaluate(tops))
+    overview = Image.new("RGB", (2 * whole.width, cut_px), "white")
+    for column, top_px in enumerate((0, map_px - 40)):
+        part = whole.crop((0, top_px, whole.width, top_px + cut_px))
+        overview.paste(
+            ImageOps.expand(ImageOps.crop(part, 2), 2, "#d5dce4"), (column * part.width, 0)
+        )
+    overview.quantize(dither=Image.Dither.NONE).save(path, optimize=True)
+
+
+def write_replay(page: Page, path: Path) -> None:
+    """The middle half of the replay, when most buses are on the road."""
+    replay = page.locator(".replay")
+    slider, frames = replay.locator("input"), []
+    first_s, last_s = (int(slider.get_attribute(end) or 0) for end in ("min", "max"))
+    for frame in range(FRAMES):
+        slider.fill(str(round(first_s + (last_s - first_s) * (0.25 + 0.5 * frame / FRAMES))))
+        frames.append(ImageOps.expand(_picture(replay.screenshot()), 10, "white"))
+    # One palette for all lets each frame hold only what has changed.
+    palette = frames[0].quantize(255, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(path, save_all=True, append_images=rest, duration=FRAME_MS, loop=0, optimize=True)
+
+
+def _picture(png: bytes) -> Image.Image:
+    return Image.open(io.BytesIO(png)).convert("RGB")
+
+
+if __name__ == "__main__":
+    cli.carry_out(app, "scripts/make-pictures")
