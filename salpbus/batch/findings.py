@@ -141,8 +141,10 @@ def _clause(comparison: Comparison, with_interval: bool) -> str:
 
 
 def _moves(comparison: Comparison) -> str:
-    change = comparison.difference.mean
-    return f"{'falls' if change < 0 else 'rises'} by {METRICS[comparison.metric].show(abs(change))}"
+    metric, change = METRICS[comparison.metric], comparison.difference.mean
+    least = 10.0**-metric.decimals
+    size = metric.show(abs(change)) if abs(change) > least / 2 else f"under {metric.show(least)}"
+    return f"{'falls' if change < 0 else 'rises'} by {size}"
 
 
 def _interval(comparison: Comparison) -> str:

@@ -26,9 +26,10 @@ class Metric:
         return f"{value * self.scale:,.{self.decimals}f} {self.unit}".strip().replace("-", "−")
 
     def number(self, difference: float, extra_decimals: int = 0) -> str:
-        """A difference, with its sign."""
-        decimals = self.decimals + extra_decimals
-        return f"{difference * self.scale:+z,.{decimals}f}".replace("-", "−")
+        """A difference, with its sign unless it rounds to zero."""
+        decimals, scaled = self.decimals + extra_decimals, difference * self.scale
+        sign = "+" if round(scaled, decimals) else ""
+        return f"{scaled:{sign}z,.{decimals}f}".replace("-", "−")
 
     def show_change(self, before: float | None, after: float | None) -> str:
         if before is None or after is None or before == after:

@@ -225,6 +225,9 @@ paints(".results-map", (figure) => {
   const byId = (object) => new Map(Object.entries(object ?? {}));
   const [stops, signals, ranks] = [results?.stops.places, results?.signals.places, results?.signals.ranks].map(byId);
   const rankOf = (signal) => ranks.get(signal[3]) ?? Infinity;
+  // Of two stops across a road from each other, the one that changed more lies on top.
+  const changeAt = (stop) => Math.abs(stops.get(stop[3])?.[0] ?? 0);
+  const byChange = [...plan.stops].sort((a, b) => changeAt(a) - changeAt(b));
   const map = new StreetMap(figure.querySelector(".map"), plan, () => {
     const isSmall = !map.view.isZoomed && (map.width < NARROW_WIDTH || plan.stops.length > 120);
     const [stopRadius, signalRadius] = isSmall ? [3.8, 7.5] : [5.5, 9];
@@ -237,7 +240,7 @@ paints(".results-map", (figure) => {
       if (isCovered || !ranks.has(signal[3])) drawPlace(map, "signal", signal, 4.5, signals.get(signal[3]));
       else ranked.push(signal);
     }
-    for (const stop of plan.stops) drawPlace(map, "stop", stop, stopRadius, stops.get(stop[3]));
+    for (const stop of byChange) drawPlace(map, "stop", stop, stopRadius, stops.get(stop[3]));
     for (const signal of ranked) drawPlace(map, "signal", signal, signalRadius, signals.get(signal[3]), rankOf(signal));
     drawNames(map, stopRadius, signalRadius);
   });

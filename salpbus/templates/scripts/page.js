@@ -37,7 +37,7 @@ for (const menu of document.querySelectorAll("select[data-shows]")) {
 // The browser lays the page out for paper only after this event, so it is narrowed by hand.
 function setPrinting(isOn) {
   isPrinting = isOn;
-  document.body.style.cssText = isOn ? `width: ${PRINT_WIDTH}px; padding: 0` : "";
+  document.body.style.cssText = isOn ? `width: ${PRINT_WIDTH}px; padding: 0; --column: 330px` : "";
   drawShown();
 }
 addEventListener("beforeprint", () => setPrinting(true));

@@ -53,6 +53,10 @@ def test_an_interval_clear_of_zero_decides_nothing_without_the_test():
     assert "About 6 seeds would decide" in told(*few)
 
 
+def test_a_change_too_small_to_show_is_not_told_as_zero():
+    assert "wait falls by under 0.1 s" in told(*passengers([-0.001 * n for n in range(1, 7)]))
+
+
 def test_one_seed_is_an_example():
     assert "only an example" in told(*passengers([-10]))
 
