@@ -49,13 +49,15 @@ class Flows:
         drives: Sequence[Sequence[str]],
         junctions: Mapping[str, Junction],
         reserved_lane_ids: Collection[str] = (),
+        unedited: Network | None = None,
         bearable_shares: Mapping[str, float] | None = None,
     ) -> None:
         """junctions is by the scenario's id of each signal. No car relies on a reserved lane.
 
-        bearable_shares has the share of its usual volume that an approach can take.
+        A street's usual volume goes by its lanes in the unedited network, so that a new bus lane
+        takes away no cars. bearable_shares has the share of it that an approach can take.
         """
-        self._bearable = bearable_shares or {}
+        self._unedited, self._bearable = unedited or network, bearable_shares or {}
         self.volumes = Volumes(scenario)
         self.bus_turns = {turn for edge_ids in drives for turn in pairwise(edge_ids)}
         self._scenario, self._network, self._reserved = scenario, network, reserved_lane_ids
@@ -133,9 +135,8 @@ class Flows:
         free = [e for e in self._signals if e not in self._covered and self._exits(e)]
         chains = [self._back_from(edge_id, feeders) for edge_id in free]
         for chain in sorted(chains, key=lambda chain: -sum(e in self._signals for e in chain)):
-            rest = chain[
-                max((i + 1 for i, e in enumerate(chain) if e in self._covered), default=0) :
-            ]
+            first = max((i + 1 for i, e in enumerate(chain) if e in self._covered), default=0)
+            rest = chain[first:]
             roomy = [i for i, e in enumerate(rest) if self._length_m([e]) >= SHORTEST_ENTRY_M / 2]
             if roomy:
                 self._covered.update(rest)
@@ -215,7 +216,8 @@ class Flows:
         """A signal's own rows hold as they are. Of the others, a narrow street gets its share."""
         signal_id = next((self._signals[e][0] for e in edge_ids if e in self._signals), None)
         roads = self._scenario.settings.roads
-        lanes = min(len(self.car_lanes(edge_id)) for edge_id in edge_ids)
+        edges = (self._unedited.edges[edge_id] for edge_id in edge_ids)
+        lanes = max(min(sum(lane.admits("passenger") for lane in edge) for edge in edges), 1)
         share = min(lanes / (roads.cross_lanes if is_cross else roads.mixed_lanes), 1)
         share *= min(self._bearable.get(edge_id, 1) for edge_id in edge_ids)
         own = [

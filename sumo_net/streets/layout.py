@@ -42,7 +42,8 @@ def lay_streets(scenario: Scenario, folder: Path, period_s: tuple[int, int], see
         raise InputError(f"signals.csv: no line passes {listing(unmet, 12)} on the network.")
     junctions = read_junctions(source, network, signal_ids, graph.network)
     signals = {j.id: signals.get(j.id, Signal(j.id, 0, 0, name=j.name)) for j in junctions}
-    streets = scenario, network, edge_lists, {signals[j.id].id: j for j in junctions}, hours_s
+    by_own_id = {signals[junction.id].id: junction for junction in junctions}
+    streets = scenario, network, edge_lists, by_own_id, hours_s, graph.network
     flows = Flows(*streets, bearable_shares(network, junctions, Flows(*streets)))
     programs = {
         j.id: program_signal(scenario, j, signals[j.id], flows, period_s) for j in junctions

@@ -139,7 +139,9 @@ def test_without_running_speeds_the_cars_slow_the_mixed_lanes(edited):
 def test_bus_lanes_and_limits_are_the_tables(edited):
     limits = "route_id,from_stop_id,to_stop_id,limit_kmh\nA,S0,S1,30"
     folder = edited(bus_lanes=LANES + "A,400,700,,20,45\nA,800,820,,,", speed_limits=limits)
-    network, _ = built(folder, traffic="speeds")
+    network, sumo = built(folder, traffic="speeds")
+    # J2 still has the 600 cars an hour of two lanes from the west, and 300 from the east.
+    assert params.Profile.parse(params_of(logics(sumo)["J2"])[f"{params.CARS}.0"]).at(SEVEN) == 900
     # The map's is opened, one of two lanes is taken, and one is added beside a single lane.
     assert [lanes_of(network, e) for e in ("1#0", "2#0", "3#0", "3#1")] == ["ccc", "bc", "bc", "c"]
     assert [round(3.6 * lane.speed_mps) for lane in network.edges["2#0"]] == [45, 30]
