@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from optimizer.plan import Controller
 from salpbus.batch.plan import Batch, Case, Run
 from salpbus.batch.store import Store
-from salpbus.batch.valuation import Valuation, keep_valuation
+from salpbus.batch.valuation import Valuation
 from salpbus.cluster.archives import Archive, code_versions, pack_source
 from salpbus.cluster.messages import Order
 from salpbus.cluster.user_code import pack_controller, pack_object, unpacked_object
@@ -88,12 +88,11 @@ def run_batch(
         missing = [run for run in batch.runs() if not store.has(run, kept=keep)]
         show = bars.add("compare")
         show(Status("starting", notes=(*found, *_opening(store, len(missing)))))
-        keep_valuation(folder, valuation)
         from salpbus.batch.report import report_on
 
         if not missing:
             _begin(store)
-            return folder, report_on(store)
+            return folder, report_on(store, valuation)
         if scheduler is None:
             check_libraries()
             jobs = jobs and min(jobs, len(missing))
@@ -102,11 +101,11 @@ def run_batch(
             _work(store, orders, sources, controllers, jobs, scheduler, show)
         except (KeyboardInterrupt, ConnectionError):
             with suppress(InputError):
-                stored = len(report_on(Store(folder, Batch.read(folder))).rows)
+                stored = len(report_on(Store(folder, Batch.read(folder)), valuation).rows)
                 note = f"{stored} runs are stored in {folder}. The same command goes on from there."
                 show(Status("stopped", notes=(note,)))
             raise
-        return folder, report_on(store)
+        return folder, report_on(store, valuation)
 
 
 def run_afresh(request: Request, folder: Path, kept: Container[Run], show: OnStatus) -> Store:

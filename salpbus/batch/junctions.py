@@ -42,10 +42,11 @@ class Ranking:
         return self.gainers[: min(math.ceil(len(self.rows) / 4), MAX_BEST)]
 
 
-def ranking_of(analysis: Analysis, pair: Pair, names: Mapping[str, str]) -> Ranking | None:
+def ranking_of(
+    analysis: Analysis, pair: Pair, names: Mapping[str, str], *, has_passengers: bool
+) -> Ranking | None:
     """names are the map's, for signals that have none of their own."""
     signals = analysis.places_of("by_signal", pair)
-    has_passengers = any(row["passenger_delay_h_difference"] is not None for row in signals)
     column = "person_delay_h" if has_passengers else "bus_delay_h"
     signals = [row for row in signals if row[f"{column}_difference"] is not None]
     if not signals:

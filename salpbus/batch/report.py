@@ -57,7 +57,8 @@ def report_on(store: Store, valuation: Valuation | None = None) -> Analysis:
         }
         if worth := worth_of(analysis, pair, chosen):
             worths[pair] = worth
-        if ranking := ranking_of(analysis, pair, names):
+        has_passengers = "wait_s" in analysis.changes(pair)
+        if ranking := ranking_of(analysis, pair, names, has_passengers=has_passengers):
             rankings[pair] = ranking
     pair_tables = {
         "worth": {pair: worth.rows() for pair, worth in worths.items()},

@@ -53,7 +53,8 @@ def span_to_draw(simulated: Simulated, longest_s: float) -> tuple[Span, bool]:
     times_s = [
         tracks[trip.id][end][0] for trip in trips if tracks.get(trip.id) for end in (0, -1)
     ] or [simulated.inventory.begin_s]
-    due_s = sorted(max(trip.scheduled_depart_s, simulated.inventory.begin_s) for trip in trips)
+    timed_s = (trip.scheduled_depart_s for trip in trips if math.isfinite(trip.scheduled_depart_s))
+    due_s = sorted(max(time_s, simulated.inventory.begin_s) for time_s in timed_s) or times_s[:1]
     first = max(range(len(due_s)), key=lambda at: bisect_right(due_s, due_s[at] + longest_s) - at)
     end_s = min(max(times_s), due_s[first] + longest_s)
     return (due_s[first] if first else min(times_s), end_s), bool(first) or end_s < max(times_s)

@@ -30,7 +30,7 @@ def ranked(gains_h, *, has_passengers=True, car_loss_h=0.0):
                 for signal_id, gain_h in zip(gains_h, gains, strict=True)
             ]
             analysis.by_seed.add(Run("line", controller, 1.0, seed), {"by_signal": rows})
-    return ranking_of(analysis, PAIR, {"a": "near the school"})
+    return ranking_of(analysis, PAIR, {"a": "near the school"}, has_passengers=has_passengers)
 
 
 def column(ranking, name):

@@ -229,6 +229,23 @@ def test_a_batch_with_nothing_to_compare_says_so(tmp_path, gone, said):
     assert said in salpbus.load(folder).findings[0]
 
 
+def test_without_passengers_the_page_ranks_by_the_buses_and_says_what_is_missing(tmp_path):
+    folder = stored(tmp_path, "2/batch")
+    for path in folder.glob("runs/*.json"):
+        run = json.loads(path.read_bytes())
+        for row in (run["metrics"], *run["by_line"], *run["by_stop"]):
+            row |= dict.fromkeys(("passengers", "wait_s", "ride_s"))
+        run["metrics"]["buses"] = 12
+        path.write_text(json.dumps(run))
+    article = page_of(folder).find(".//article")
+    for script in list(article.iter("script")):
+        script.drop_tree()
+    for said in ("There are no passengers", "their gain is missing", "h of bus time", "Buses gain"):
+        assert said in words(article)
+    assert "Passengers" not in words(article) and "Everybody" not in words(article)
+    assert "The whole day was simulated" in words(article) and "a day, scaled" not in words(article)
+
+
 def test_a_lost_sketch_costs_the_drawings_and_not_the_map(tmp_path):
     folder = stored(tmp_path, "2/batch")
     next(folder.glob("sketches/*-none-*")).unlink()
