@@ -58,12 +58,12 @@ def check_map(figure):
     assert [figure.locator(kind).count() for kind in (".place.stop", ".place.signal")] == [7, 3]
     assert FORMULA in figure.locator(".name").all_text_contents()
     assert "© OpenStreetMap contributors" in figure.locator(".credit").inner_text()
-    stop = figure.locator(".place.stop").nth(1)
-    stop.hover()
+    stops = [figure.locator(f".place.stop[data-tip*='({name})']") for name in ("A0", "A1")]
+    stops[1].hover()
     assert figure.locator(".tip").inner_text().startswith(f"{MARKUP} (A1)\nGain")
     # Stops A0 and A1 are 600 m apart, at any zoom.
     for _ in range(2):
-        first, second = (figure.locator(".place.stop").nth(n).bounding_box()["x"] for n in (0, 1))
+        first, second = (stop.bounding_box()["x"] for stop in stops)
         ruler_px = figure.locator(".ruler path").evaluate("path => path.getBBox().width")
         ruler_m = float(figure.locator(".ruler text").text_content().removesuffix(" m"))
         assert (second - first) / ruler_px * ruler_m == pytest.approx(600, abs=20)
