@@ -15,7 +15,6 @@ USUAL_HEADWAY_S = 900.0
 # A network is mostly part of a city, so a bus enters it with people aboard.
 USUAL_ENTERING_LOAD = 20.0
 _LEAST_HEADWAY_S = 30.0
-_RATE_SAMPLES = 4
 
 # A line, a stop, and which of the line's visits to it.
 QueueKey = tuple[str, str, int]
@@ -34,9 +33,7 @@ class Slot:
 
     def arrivals_per_s(self, time_s: float) -> float:
         """The mean rate over the headway that ends then."""
-        step_s = self.headway_s / _RATE_SAMPLES
-        times_s = (time_s - (sample + 0.5) * step_s for sample in range(_RATE_SAMPLES))
-        return sum(map(self.arrivals_per_h.at, times_s)) / _RATE_SAMPLES / 3600
+        return self.arrivals_per_h.mean(time_s - self.headway_s, time_s) / 3600
 
 
 def slots(trips: Sequence[BusTrip], stops: Mapping[str, BusStop]) -> dict[str, list[Slot]]:

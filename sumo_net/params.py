@@ -5,6 +5,7 @@ The builder writes them and users may add them; every one is optional.
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from itertools import pairwise
 
 # Cars of this vType have their delay reported apart.
 CROSS_STREET_TYPE = "cross_street_car"
@@ -55,6 +56,13 @@ class Profile:
     def at(self, time_s: float) -> float:
         index = bisect_right(self.starts_s, time_s)
         return self.values[index - 1] if index else 0.0
+
+    def mean(self, from_s: float, to_s: float) -> float:
+        first, last = bisect_right(self.starts_s, from_s), bisect_right(self.starts_s, to_s)
+        if first == last:
+            return self.values[last - 1] if last else 0.0
+        spans_s = pairwise([from_s, *self.starts_s[first:last], to_s])
+        return sum(self.at(a) * (b - a) for a, b in spans_s) / (to_s - from_s)
 
     def __str__(self) -> str:
         steps = zip(self.starts_s, self.values, strict=True)

@@ -1,7 +1,9 @@
 """One simulation, from its source to the files of a run folder."""
 
+import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,6 +36,18 @@ class Simulated:
     measurement: Measurement
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A run makes millions of small objects and no cycles. Looking for some costs it a tenth."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_rare_collections()
 def simulate_into(
     source: Source,
     options: RunOptions,

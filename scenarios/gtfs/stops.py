@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from scenarios.cells import Row
 from scenarios.datums import to_wgs84
@@ -58,5 +57,7 @@ def _far_from_all(stops: Sequence[Stop]) -> list[Stop]:
         return []
     lons, lats = np.radians([(stop.lon, stop.lat) for stop in stops]).T
     points = np.stack([np.cos(lats) * np.cos(lons), np.cos(lats) * np.sin(lons), np.sin(lats)], 1)
+    from scipy.spatial import KDTree
+
     away_m = _EARTH_RADIUS_M * KDTree(points).query(points, [2])[0][:, 0]
     return [stop for stop, each_m in zip(stops, away_m, strict=True) if each_m > MAX_PATTERN_M]
