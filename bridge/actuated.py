@@ -3,6 +3,7 @@
 import math
 
 from bridge.cycle import MAX_OWED_S, Cycle
+from bridge.fixed_time import Approach
 from sumo_net.inventory import Phase
 
 # A green is held for a bus this near, and another phase is cut for a bus this near.
@@ -51,15 +52,14 @@ class ActuatedGuard:
         phase_index: int,
         spent_s: float,
         check_s: float,
-        link: int,
-        arrival_s: float,
+        call: Approach,
     ) -> float | None:
         """What to set the phase's remaining time to, if anything. check_s is SUMO's next check."""
         phase = self._phases.get(phase_index)
         if not (phase and phase.is_green and phase.min_s < phase.max_s and self._is_trusted):
             return None
-        away_s = max(arrival_s - now_s, 0.0)
-        if phase.state[link] in "Gg":
+        away_s = max(call.arrival_s - now_s, 0.0)
+        if phase.state[call.link] in "Gg":
             # The phase ends when this time is up, so it must reach the least green too.
             wanted_s = max(away_s + _MARGIN_S, self.shortest_s(phase) - spent_s)
             remaining_s = taken_s = math.ceil(wanted_s / self._step_s) * self._step_s
@@ -67,11 +67,17 @@ class ActuatedGuard:
             longest_s = min(phase.max_s, self.cycle.program.max_red_s - others_s)
             may_end_now = check_s < now_s + self._step_s
             is_useful = (
-                may_end_now and away_s <= HOLD_REACH_S and spent_s + remaining_s <= longest_s
+                may_end_now
+                and away_s <= min(HOLD_REACH_S, call.extension_s)
+                and spent_s + remaining_s <= longest_s
             )
         else:
             remaining_s, taken_s = 0.0, max(phase.duration_s - spent_s, check_s - now_s, 1.0)
-            is_useful = away_s <= CUT_REACH_S and self.shortest_s(phase) <= spent_s < phase.max_s
+            is_useful = (
+                call.early_s > 0
+                and away_s - call.queue_s <= CUT_REACH_S
+                and self.shortest_s(phase) <= spent_s < phase.max_s
+            )
         if not is_useful or self.given_s + taken_s > MAX_OWED_S:
             return None
         self.given_s += taken_s

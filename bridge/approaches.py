@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from bridge.dwell import DwellRule
+from bridge.fixed_time import Approach
+from bridge.process import Sumo
 from bridge.tracker import LiveBus, Tracker
+from optimizer.plan import PriorityCall
 
 # Rough figures for a bus further off: good enough to tell one cycle from the next.
 _FASTEST_MPS = 15.0
@@ -12,6 +15,9 @@ _USUAL_MPS = 10.0
 _STOP_S = 20.0
 _SIGNAL_S = 25.0
 _LONGEST_CYCLE_S = 600.0
+# A bus this slow, short of the line and of any stop, is in a queue. That leaves at this pace.
+_QUEUEING_MPS = 2.0
+_QUEUE_S_PER_M = 0.28
 
 
 @dataclass
@@ -19,6 +25,7 @@ class Approaches:
     """The buses on their way to one signal. Whoever steps the signal keeps now_s current."""
 
     signal_id: str
+    sumo: Sumo
     tracker: Tracker
     dwell: DwellRule
     now_s: float = 0.0
@@ -29,18 +36,32 @@ class Approaches:
     def is_expected(self, by_s: float) -> bool:
         return any(usual_s <= by_s for _, usual_s in self._arrivals_s())
 
-    def call_of(self, bus: LiveBus) -> tuple[int, float] | None:
-        """The link that the bus needs and when, if no stop or other signal comes first."""
-        _, stretch = next(bus.ahead(), (0, None))
-        if not stretch or not stretch.crossing or stretch.crossing.signal_id != self.signal_id:
+    def approach(self, call: PriorityCall) -> Approach | None:
+        """The link that the bus needs and when, unless another signal comes first."""
+        bus = self.tracker.running.get(call.bus_id)
+        if bus is None or bus.next_signal != self.signal_id:
             return None
+        kind, allowed_mps = bus.trip.type, self.sumo.vehicle.getAllowedSpeed(call.bus_id)
         self.tracker.locate(bus)
-        cruise_mps = max(bus.speed_mps, _USUAL_MPS)
-        start_s = (cruise_mps - bus.speed_mps) ** 2 / (
-            2 * bus.trip.type.acceleration_mps2 * cruise_mps
-        )
-        driving_s = max(stretch.end_m - bus.position_m, 0.0) / cruise_mps + start_s
-        return stretch.crossing.link_index, self._ready_s(bus) + driving_s
+        cruise_mps = max(min(bus.advised_mps or allowed_mps, allowed_mps), 0.01)
+        starting_s = cruise_mps / (2 * kind.acceleration_mps2)
+        time_s = self._ready_s(bus) + starting_s * max(1 - bus.speed_mps / cruise_mps, 0.0) ** 2
+        at_m, has_stops = bus.position_m, False
+        for _, stretch in bus.ahead():
+            away_m = max(stretch.end_m - at_m, 0.0)
+            time_s, at_m = time_s + away_m / cruise_mps, stretch.end_m
+            if stretch.crossing:
+                is_free = (
+                    has_stops or bus.halted_since_s is not None or bus.speed_mps > _QUEUEING_MPS
+                )
+                queue_s = 0.0 if is_free else away_m * _QUEUE_S_PER_M
+                # No green is held for a bus that has yet to stop, as its time is too uncertain.
+                most_s = 0.0 if has_stops else call.extension_s, call.early_s
+                link = stretch.crossing.link_index
+                return Approach(link, max(time_s, self.now_s + queue_s), *most_s, queue_s)
+            time_s = self.dwell.usual_departure_s(bus, stretch.call, time_s) + starting_s
+            has_stops = True
+        return None
 
     def _arrivals_s(self) -> Iterator[tuple[float, float]]:
         """For each bus that has the signal ahead: the soonest time, and the likely one."""

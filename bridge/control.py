@@ -6,17 +6,18 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from bridge.approaches import Approaches
+from bridge.detectors import Detectors, states_no_volumes
 from bridge.dwell import DwellRule
+from bridge.hold_guard import HoldGuard
 from bridge.imperfections import followed
-from bridge.overflow import OverflowWatch, states_no_volumes
 from bridge.plan_check import NonsenseError, check_plan
 from bridge.process import Sumo
 from bridge.records import LoopOptions, Outcome
-from bridge.sensors import take_snapshot
+from bridge.sensors import Sensors
 from bridge.signal_guard import SignalGuard
 from bridge.speed_guard import SpeedGuard
 from bridge.tracker import Tracker
-from optimizer.plan import Controller, Plan
+from optimizer.plan import Controller, Plan, PriorityCall
 from optimizer.snapshot import Snapshot
 from sumo_net.inventory import Inventory
 
@@ -32,26 +33,24 @@ class Control:
         dwell: DwellRule,
         outcome: Outcome,
     ) -> None:
-        self._sumo = sumo
         self._inventory = inventory
         self._options = options
         self._controller = controller
         self._tracker = tracker
-        self._dwell = dwell
         self._outcome = outcome
         # A scenario decides by the clock, so that a window does as the whole day would.
         since_s = inventory.begin_s % options.interval_s if options.scope.is_named else 0.0
         self._next_decision_s = inventory.begin_s + -since_s % options.interval_s
         self._wake_s = -math.inf
-        self._called: set[str] = set()
         self._on_the_way: deque[tuple[float, Plan]] = deque()
         self.speeds = SpeedGuard(sumo, inventory, options.seed, outcome.commands)
+        self.holds = HoldGuard(sumo, inventory, outcome.commands)
         met = inventory.met_signal_ids()
         self.signals = {
             signal_id: SignalGuard(
                 sumo,
                 signal,
-                Approaches(signal_id, tracker, dwell),
+                Approaches(signal_id, sumo, tracker, dwell),
                 inventory.step_s,
                 outcome,
             )
@@ -60,27 +59,37 @@ class Control:
         }
         for guard in self.signals.values():
             if inventory.has_cars and states_no_volumes(guard.signal):
-                guard.overflow = OverflowWatch(sumo, guard.signal.id)
+                guard.detectors = Detectors(sumo, guard.signal.id, inventory.begin_s)
+        self._detectors = [guard.detectors for guard in self.signals.values() if guard.detectors]
+        self._sensors = Sensors(sumo, inventory, options, tracker, dwell, self.signals)
 
     def step(self, now_s: float) -> None:
         if now_s >= self._next_decision_s:
             self._next_decision_s += self._options.interval_s
-            street = self._tracker, self._dwell, self.signals
-            snapshot = take_snapshot(self._sumo, self._inventory, self._options, *street, now_s)
+            snapshot = self._sensors.take_snapshot(now_s)
             plan = self._decide(snapshot) if snapshot.buses else Plan()
             self._on_the_way.append((now_s + self._options.latency_s, plan))
         while self._on_the_way and now_s >= self._on_the_way[0][0]:
-            self._hand_out(self._on_the_way.popleft()[1])
-        self.speeds.step(now_s, self._tracker)
-        for passage in self._tracker.passed:
+            self._hand_out(self._on_the_way.popleft()[1], now_s)
+        tracker = self._tracker
+        self.speeds.step(now_s, tracker)
+        if "holding" in self._options.levers:
+            self.holds.step(now_s, tracker)
+        for detectors in self._detectors:
+            detectors.step(now_s)
+        for passage in tracker.passed:
             if guard := self.signals.get(passage.signal_id):
                 guard.note_passage(passage)
-        near = self._tracker.next_signals
-        if now_s >= self._wake_s or not near.isdisjoint(self._called):
-            for signal_id, guard in self.signals.items():
-                if now_s >= guard.wake_s or (signal_id in near and signal_id in self._called):
+                guard.wake_s = self._wake_s = now_s
+        for bus in tracker.changed:
+            guard = self.signals.get(bus.next_signal or "")
+            if guard and guard.is_called_by(bus.trip.id) and not bus.lane_id.startswith(":"):
+                guard.wake_s = self._wake_s = now_s
+        if now_s >= self._wake_s:
+            for guard in self.signals.values():
+                if now_s >= guard.wake_s:
                     guard.step(now_s)
-            self._wake_s = min((guard.wake_s for guard in self.signals.values()), default=math.inf)
+            self._wake_s = min([guard.wake_s for guard in self.signals.values()], default=math.inf)
 
     def close(self) -> None:
         for guard in self.signals.values():
@@ -100,17 +109,21 @@ class Control:
         self._outcome.evaluations.append(plan.evaluations)
         return plan
 
-    def _hand_out(self, plan: Plan) -> None:
-        if "speed" in self._options.levers:
-            self.speeds.accept(followed(plan.speeds, self._options))
-        if "signals" not in self._options.levers:
+    def _hand_out(self, plan: Plan, now_s: float) -> None:
+        options, tracker = self._options, self._tracker
+        if "speed" in options.levers:
+            self.speeds.accept(followed(plan.speeds, options))
+        if "holding" in options.levers:
+            due = {bus.trip.id: bus for bus in tracker.due(now_s, 2 * options.interval_s)}
+            self.holds.accept(followed(plan.holds, options), due | tracker.running)
+        if "signals" not in options.levers:
             return
         timings: dict[str, dict[int, Sequence[float]]] = defaultdict(dict)
-        callers: dict[str, list[str]] = defaultdict(list)
+        calls: dict[str, dict[str, PriorityCall]] = defaultdict(dict)
         for timing in plan.timings:
             timings[timing.signal_id].setdefault(timing.cycle, timing.greens_s)
         for call in plan.calls:
-            callers[call.signal_id].append(call.bus_id)
-        self._called, self._wake_s = set(callers), -math.inf
+            calls[call.signal_id].setdefault(call.bus_id, call)
+        self._wake_s = now_s
         for signal_id, signal in self.signals.items():
-            signal.accept(timings[signal_id], callers.get(signal_id, ()))
+            signal.accept(timings[signal_id], list(calls[signal_id].values()), now_s)

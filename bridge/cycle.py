@@ -5,7 +5,7 @@ Boundary k lies between green k - 1 and green k, with the yellow and all-red tha
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import accumulate, takewhile
 
 from optimizer.snapshot import Leeway, Window
@@ -36,8 +36,9 @@ class Cycle:
                 self._limit_red(first, last)
         self._changes_s = [self._change_s(at) for at, phase in enumerate(phases) if phase.is_green]
         self._remembered_leeway = lru_cache(maxsize=8)(self._leeway)
+        self.window, self.reds_s = cache(self._window), cache(self._reds_s)
 
-    def window(self, link: int) -> Window | None:
+    def _window(self, link: int) -> Window | None:
         """The link's longest green. None if it never has to wait, or never may go."""
         runs = self._runs(link, _GO)
         first, last = max(runs, key=lambda run: self._length_s(*run), default=(None, 0))
@@ -47,18 +48,18 @@ class Cycle:
         before = self._greens_before
         return Window(opens_s, self.starts_s[last + 1], before[first], before[last + 1])
 
-    def reds_s(self, link: int) -> list[float]:
+    def _reds_s(self, link: int) -> list[float]:
         """Each time in a cycle for which the link cannot go, yellow included."""
         return [self._length_s(*run) for run in self._runs(link, _RED + "yY")]
 
-    def leeway(self, owed_s: Sequence[float], previous_s: Sequence[float]) -> list[Leeway]:
+    def leeway(self, owed_s: Sequence[float], previous_s: Sequence[float]) -> tuple[Leeway, ...]:
         """The room in a whole cycle, given the debts and the shifts of the cycle before.
 
         A green or a boundary that has no room one way gets none the other: it could not repay.
         """
-        return list(self._remembered_leeway(tuple(owed_s), tuple(previous_s)))
+        return self._remembered_leeway(tuple(owed_s), tuple(previous_s))
 
-    def _leeway(self, owed_s: Sequence[float], previous_s: Sequence[float]) -> list[Leeway]:
+    def _leeway(self, owed_s: Sequence[float], previous_s: Sequence[float]) -> tuple[Leeway, ...]:
         earliest_s, latest_s = list(self._earliest_s), list(self._latest_s)
         for _, end, slack_s in self._wrapping:
             latest_s[end] = min(latest_s[end], slack_s)
@@ -76,7 +77,7 @@ class Cycle:
             gain_s = min(room_s, MAX_OWED_S + owed_s[index])
             early_s, late_s, cut_s, gain_s = map(self.whole_s, (*ends_s, cut_s, gain_s))
             rows.append(Leeway(-early_s, late_s, -cut_s, gain_s))
-        return rows
+        return tuple(rows)
 
     def whole_s(self, room_s: float) -> float:
         """Room, rounded down to what can be sent."""

@@ -25,6 +25,7 @@ class DwellRule:
     def __init__(self, sumo: Sumo, inventory: Inventory) -> None:
         self._sumo = sumo
         self._step_s = inventory.step_s
+        self._has_persons = inventory.has_persons
         self._doors: dict[str, _Doors] = {}
         self._set: set[str] = set()
         self._unset = {
@@ -69,16 +70,26 @@ class DwellRule:
             doors.dwell_s = dwell_s
             # While a bus stands, SUMO takes the duration as what is left after this step,
             # and forgets the stop's `until`.
-            left_s = round((self.ready_s(bus) - now_s) / self._step_s + 1)
+            left_s = round((self._served_s(bus) - now_s) / self._step_s + 1)
             left = f"{max(left_s, 0) * self._step_s:.3f}"
             self._sumo.vehicle.setStopParameter(bus.trip.id, 0, "duration", left)
 
     def ready_s(self, bus: LiveBus) -> float:
         """When a halted bus can leave, as far as is known now."""
+        return max(self._served_s(bus), bus.held_until_s)
+
+    def _served_s(self, bus: LiveBus) -> float:
         call = bus.trip.calls[bus.call]
         doors = self._doors.get(bus.trip.id)
         dwell_s = max(call.duration_s, doors.dwell_s if doors else 0.0)
         return max((bus.halted_since_s or 0.0) + dwell_s, call.until_s or 0.0)
+
+    def usual_departure_s(self, bus: LiveBus, index: int, arrival_s: float) -> float:
+        """When a bus should leave a stop that it has yet to reach."""
+        kind, call, slot = bus.trip.type, bus.trip.calls[index], bus.slots[index]
+        boarding = slot.arrivals_per_h.at(arrival_s) / 3600 * slot.headway_s * self._has_persons
+        dwell_s = kind.dwell_fixed_s + boarding * (kind.dwell_per_passenger_s or kind.boarding_s)
+        return max(arrival_s + max(dwell_s, call.duration_s), call.until_s or 0.0)
 
     def _take_over_boarding(self) -> None:
         for type_id in self._unset.intersection(self._sumo.vehicletype.getIDList()):

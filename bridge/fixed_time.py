@@ -1,20 +1,24 @@
 """The second and third promises at a fixed-time signal. It keeps its own clock."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
-from typing import Literal, Protocol
-
-import numpy as np
+from typing import Literal, NamedTuple, Protocol
 
 from bridge.cycle import MAX_OWED_S, Cycle
-from optimizer.leeway import repair, tabulate
-from optimizer.snapshot import Leeway
+from optimizer.leeway import Room, Shifts, room_of
+from optimizer.plan import CALL_REACH_S
+from optimizer.snapshot import Leeway, Window
 
 Reason = Literal["priority", "compensation"]
-# A call holds or hastens a green by as much as a search may, and aims this far clear of the bus.
-CALL_REACH_S = 30.0
-CALL_MARGIN_S = 3.0
+
+# A green opens this long before the bus comes, so that it need not brake.
+OPENING_MARGIN_S = 3.0
+# A bus this near the line at the end of its green goes through on the yellow.
+CLOSING_MARGIN_S = 0.0
+# No green gets back more than this in a cycle. Small changes cost the cars far less than large.
+REPAID_PER_CYCLE_S = 60.0
 _TINY_S = 1e-6
 # A bus may cross this long into the yellow.
 _CLEARING_S = 4.0
@@ -26,6 +30,16 @@ class Approaches(Protocol):
     def could_arrive(self, by_s: float) -> bool: ...
 
     def is_expected(self, by_s: float) -> bool: ...
+
+
+class Approach(NamedTuple):
+    """A bus that has called. The cars ahead of it need queue_s to leave once it is green."""
+
+    link: int
+    arrival_s: float
+    extension_s: float = CALL_REACH_S
+    early_s: float = CALL_REACH_S
+    queue_s: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +54,10 @@ class Order:
 
 
 class FixedTimeGuard:
-    """Orders go out as late as they can. The first one commits the cycle to its timing."""
+    """Orders go out as late as they can, so the rest of a cycle is settled as its buses near.
+
+    `prices` say which greens can best spare a second.
+    """
 
     def __init__(
         self,
@@ -54,138 +71,173 @@ class FixedTimeGuard:
         self.cycle_start_s = cycle_start_s
         self.number = 0
         self.owed_s = [0.0] * len(cycle.greens)
+        self.prices = [1.0] * len(cycle.greens)
         self.must_repay = False
         self._step_s = step_s
         # What came before now is unknown, and a program switch drops an order.
         self._breaks_s = [now_s, *switch_times_s]
-        self._unshifted = [0.0] * (len(cycle.greens) + 1)
+        self._unshifted: Shifts = (0.0,) * (len(cycle.greens) + 1)
+        far_s = cycle.length_s
+        self._any_room = room_of((Leeway(-far_s, far_s, -far_s, far_s),) * len(cycle.greens))
         self._previous_s = self._shifts_s = self._unshifted
+        # What SUMO has been told of each green in this cycle.
+        self._ordered_s = [0.0] * len(cycle.greens)
         self._reason: Reason | None = None
-        self._is_committed = self._is_stale = False
-        self._next_green = 0
+        self._is_stale = self._was_called = False
         self._wishes_s: Mapping[int, Sequence[float]] = {}
-        self._was_called = False
 
     @property
     def activity(self) -> Reason | None:
         """Why this cycle differs from the program, once it does."""
-        return self._reason if self._is_committed else None
+        return self._reason if any(self._ordered_s) else None
 
     def request(self, greens_s: Mapping[int, Sequence[float]]) -> None:
         """Timings by cycle number, in place of all earlier ones."""
         self._wishes_s = {number: self._as_shifts(each) for number, each in greens_s.items()}
         self._is_stale = True
 
-    def step(
-        self, now_s: float, buses: Approaches, call: tuple[int, float] | None = None
-    ) -> Order | None:
-        """The order to send now, if any. call is a link, and when a bus will reach it."""
+    def step(self, now_s: float, buses: Approaches, calls: Sequence[Approach] = ()) -> Order | None:
+        """The order to send now, if any. The first call that priority can help is answered."""
         while now_s + _TINY_S >= self.cycle_start_s + self.cycle.length_s + self._step_s:
             self._begin_cycle()
-        if not self._is_committed and (self._is_stale or call or self._was_called):
-            self._choose(now_s, buses, call)
-            self._is_stale, self._was_called = False, call is not None
-        return self._due_order(now_s) if self._reason else None
+        if self._is_stale or calls or self._was_called:
+            self._choose(now_s, buses, calls)
+            self._is_stale, self._was_called = False, bool(calls)
+        order = self._next_order() if self._reason else None
+        if order is None or now_s < self._due_s(order):
+            return None
+        self._book(order.green, order.change_s)
+        return order
 
-    def wake_s(self, now_s: float) -> float:
+    def wake_s(self) -> float:
         """Until then it has nothing to do, unless a request or a call comes."""
-        if self._was_called and not self._is_committed:
-            return now_s
-        wake_s = self.cycle_start_s + self.cycle.length_s + self._step_s
+        wake_s = self.cycle_start_s + self.cycle.length_s + self._step_s - 2 * _TINY_S
         if self._reason and (order := self._next_order()):
-            wake_s = min(wake_s, order.natural_end_s + min(order.change_s, 0.0) - self._step_s)
-        return wake_s - 2 * _TINY_S
+            wake_s = min(wake_s, self._due_s(order))
+        return wake_s
+
+    def last_chance_s(self, link: int, now_s: float) -> float:
+        """The last step in which a link's green can be held, unless that is past."""
+        if not (window := self.cycle.window(link)) or not (ended := window.closes_after):
+            return math.inf
+        end_s = (
+            self.cycle_start_s + self.cycle.green_ends_s[ended - 1] + sum(self._ordered_s[:ended])
+        )
+        return end_s - self._step_s + _TINY_S if end_s - self._step_s >= now_s else math.inf
 
     def has_served(self, link: int, time_s: float, has_stood: bool) -> bool:
         """Whether a bus that crossed then went on green that a priority gave it."""
         window = self.cycle.window(link)
         if window is None or self.activity != "priority":
             return False
-        since_s = time_s - self.cycle_start_s
-        opens_s = window.opens_s + (self.cycle.length_s if window.opens_s < 0 else 0.0)
+        since_s, opens_s = time_s - self.cycle_start_s, self._opens_s(window)
         early_s, late_s = -self._shifts_s[window.opens_after], self._shifts_s[window.closes_after]
         # One that stood in the queue gains by an early green, whenever it gets to the line.
-        in_time_s = (
-            (self.cycle.length_s if window.opens_s < 0 else window.closes_s)
-            if has_stood
-            else opens_s
-        )
-        is_early = early_s > 0 and opens_s - early_s <= since_s <= in_time_s + _CLEARING_S
+        in_time_s = opens_s + (window.closes_s - window.opens_s) * has_stood + _CLEARING_S
+        is_early = early_s > 0 and opens_s - early_s <= since_s <= in_time_s
         return is_early or (late_s > 0 and 0 < since_s - window.closes_s <= late_s + _CLEARING_S)
 
     def cancel(self, order: Order) -> None:
         """Take an order that could not be sent out of the debts."""
-        self.owed_s[order.green] = round(self.owed_s[order.green] + order.change_s, 6)
+        self._book(order.green, -order.change_s)
 
     def leeway(self, now_s: float) -> tuple[tuple[Leeway, ...], ...]:
         """The room in this cycle, the next and any later one, for a controller to plan with."""
-        fixed = self._is_committed or self.must_repay
-        this = _pinned(self._shifts_s) if fixed else self._room(now_s)
-        owed_s, previous_s = list(self.owed_s), self._shifts_s if fixed else self._unshifted
-        for green in range(self._next_green, len(owed_s) if fixed else 0):
-            owed_s[green] -= self._shifts_s[green + 1] - self._shifts_s[green]
-        following = self.cycle.leeway(owed_s, previous_s)
+        is_settled = self.must_repay or self.activity == "compensation"
+        shifts_s = self._shifts_s if is_settled or any(self._ordered_s) else self._unshifted
+        this = _pinned(shifts_s) if self.must_repay else self._leeway_now(now_s)
+        changes_s = (end_s - start_s for start_s, end_s in pairwise(shifts_s))
+        owed_s = [
+            due_s - change_s for due_s, change_s in zip(self._owed_before(), changes_s, strict=True)
+        ]
+        following = self.cycle.leeway(owed_s, shifts_s)
         if self._is_disturbed(self.cycle_start_s + self.cycle.length_s):
             following = _pinned(self._unshifted)
         elif any(owed_s) and (self.must_repay or self._is_at_cap(owed_s)):
             following = _pinned(self._repayment(owed_s, following))
-        return tuple(this), tuple(following), tuple(self.cycle.leeway(owed_s, self._unshifted))
+        return this, following, self.cycle.leeway(owed_s, self._unshifted)
+
+    def _book(self, green: int, change_s: float) -> None:
+        self._ordered_s[green] = round(self._ordered_s[green] + change_s, 6)
+        self.owed_s[green] = round(self.owed_s[green] - change_s, 6)
+
+    def _owed_before(self) -> list[float]:
+        """The debts as this cycle began."""
+        return [round(a + b, 6) for a, b in zip(self.owed_s, self._ordered_s, strict=True)]
 
     def _begin_cycle(self) -> None:
         self.cycle_start_s += self.cycle.length_s
         self.number += 1
-        self._previous_s = self._shifts_s if self._is_committed else self._unshifted
-        self._shifts_s, self._reason, self._next_green = self._unshifted, None, 0
-        self._is_committed, self._is_stale = False, True
+        self._previous_s = (0.0, *accumulate(self._ordered_s))
+        self._ordered_s = [0.0] * len(self._ordered_s)
+        self._shifts_s, self._reason, self._is_stale = self._unshifted, None, True
         self.must_repay = self._is_at_cap(self.owed_s) or (self.must_repay and any(self.owed_s))
 
-    def _choose(self, now_s: float, buses: Approaches, call: tuple[int, float] | None) -> None:
-        self._shifts_s, self._reason = self._unshifted, None
-        wish_s = self._wishes_s.get(self.number)
-        if not (wish_s or call or any(self.owed_s)):
+    def _choose(self, now_s: float, buses: Approaches, calls: Sequence[Approach]) -> None:
+        wish_s, has_begun = self._wishes_s.get(self.number), any(self._ordered_s)
+        end_s = self.cycle_start_s + self.cycle.length_s
+        # A debt waits for a cycle without a bus, unless it is at its cap.
+        is_repaying = (
+            any(self.owed_s)
+            and not has_begun
+            and (self.must_repay or not (calls or buses.is_expected(end_s)))
+        )
+        if not (wish_s or has_begun or is_repaying or any(map(self._wants_a_move, calls))):
+            self._shifts_s, self._reason = self._unshifted, None
             return
-        room, end_s = self._room(now_s), self.cycle_start_s + self.cycle.length_s
+        if self.must_repay and has_begun:
+            return
+        room = room_of(self._leeway_now(now_s))
+        asked_s = None
         if not self.must_repay:
-            if wish_s and buses.could_arrive(end_s):
-                self._shifts_s, self._reason = self._repaired(wish_s, room), "priority"
-            elif call:
-                self._shifts_s, self._reason = self._answer(*call, room), "priority"
-        if not any(self._shifts_s) and (self.must_repay or not buses.is_expected(end_s)):
-            self._shifts_s, self._reason = self._repayment(self.owed_s, room), "compensation"
+            is_wished = wish_s and buses.could_arrive(end_s)
+            asked_s = wish_s if is_wished else self._answer(calls, room)
+        if asked_s and (any(shifts_s := room.repaired(asked_s, self.cycle.quantum_s)) or has_begun):
+            self._shifts_s, self._reason = shifts_s, "priority"
+        elif has_begun:
+            # A repayment goes on. An extension ends with the bus, and the cycle is closed.
+            rest_s = self._shifts_s if self._reason == "compensation" else self._closing(room)
+            self._shifts_s = room.repaired(rest_s, self.cycle.quantum_s)
+        elif is_repaying:
+            self._shifts_s, self._reason = self._repayment(self.owed_s, room.leeway), "compensation"
+        else:
+            self._shifts_s, self._reason = self._unshifted, None
 
-    def _due_order(self, now_s: float) -> Order | None:
-        order = self._next_order()
-        if (
-            not order
-            or now_s + self._step_s < order.natural_end_s + min(order.change_s, 0) + _TINY_S
-        ):
-            return None
-        self._is_committed, self._next_green = True, order.green + 1
-        self.owed_s[order.green] = round(self.owed_s[order.green] - order.change_s, 6)
-        return order
+    def _closing(self, room: Room) -> list[float]:
+        last = max(green for green, change_s in enumerate(self._ordered_s) if change_s)
+        return room.moving(last + 1, 0.0, self.prices)
 
     def _next_order(self) -> Order | None:
-        greens, shifts_s = self.cycle.greens, self._shifts_s
-        for green in range(self._next_green, len(greens)):
-            change_s = shifts_s[green + 1] - shifts_s[green]
-            if abs(change_s) > _TINY_S and self._reason:
-                natural_s = self.cycle_start_s + self.cycle.green_ends_s[green] + shifts_s[green]
-                return Order(greens[green].index, natural_s, change_s, self._reason, green)
+        shift_s = 0.0
+        for green, ordered_s in enumerate(self._ordered_s):
+            shift_s += ordered_s
+            change_s = round(self._shifts_s[green + 1] - shift_s, 6)
+            if change_s and self._reason:
+                end_s = self.cycle_start_s + self.cycle.green_ends_s[green] + shift_s
+                return Order(self.cycle.greens[green].index, end_s, change_s, self._reason, green)
         return None
 
-    def _room(self, now_s: float) -> list[Leeway]:
-        """This cycle's leeway while no order has gone out: what has ended cannot change."""
+    def _due_s(self, order: Order) -> float:
+        """The last step in which it can be sent is the first after this."""
+        return order.natural_end_s + min(order.change_s, 0.0) - self._step_s + _TINY_S
+
+    def _leeway_now(self, now_s: float) -> tuple[Leeway, ...]:
+        """What is left of this cycle's leeway: a green that has ended cannot change."""
         if self._is_disturbed(self.cycle_start_s):
             return _pinned(self._unshifted)
-        rows = self.cycle.leeway(self.owed_s, self._previous_s)
-        for green, end_s in enumerate(self.cycle.green_ends_s):
-            left_s = self.cycle_start_s + end_s - now_s
-            earliest_s = max(rows[green].earliest_end_s, -self.cycle.whole_s(left_s))
-            has_ended = left_s < -_TINY_S
-            rows[green] = (
-                Leeway(0, 0, 0, 0) if has_ended else replace(rows[green], earliest_end_s=earliest_s)
-            )
-        return rows
+        rows, shift_s = list(self.cycle.leeway(self._owed_before(), self._previous_s)), 0.0
+        for green, ordered_s in enumerate(self._ordered_s):
+            shift_s += ordered_s
+            left_s = self.cycle_start_s + self.cycle.green_ends_s[green] + shift_s - now_s
+            row = rows[green]
+            # A green that has been cut is as good as over.
+            if left_s < -_TINY_S or ordered_s < 0:
+                rows[green] = Leeway(shift_s, shift_s, ordered_s, ordered_s)
+            elif (soonest_s := shift_s - self.cycle.whole_s(left_s)) > row.earliest_end_s:
+                rows[green] = Leeway(
+                    soonest_s, row.latest_end_s, row.least_change_s, row.most_change_s
+                )
+        return tuple(rows)
 
     def _is_disturbed(self, start_s: float) -> bool:
         """Whether a red that this cycle could lengthen has its other end beyond a break."""
@@ -197,39 +249,62 @@ class FixedTimeGuard:
     def _is_at_cap(self, owed_s: Sequence[float]) -> bool:
         return max(map(abs, owed_s)) > MAX_OWED_S - self.cycle.quantum_s + _TINY_S
 
-    def _repayment(self, owed_s: Sequence[float], room: Sequence[Leeway]) -> list[float]:
+    def _repayment(self, owed_s: Sequence[float], leeway: Sequence[Leeway]) -> Shifts:
         """As much as fits, with no green moving away from its due or beyond it."""
-        toward = [
+        toward = tuple(
             replace(
                 row,
                 least_change_s=max(row.least_change_s, min(due_s, 0.0)),
                 most_change_s=min(row.most_change_s, max(due_s, 0.0)),
             )
-            for row, due_s in zip(room, owed_s, strict=True)
-        ]
-        return self._repaired([0.0, *accumulate(owed_s)], toward)
+            for row, due_s in zip(leeway, owed_s, strict=True)
+        )
+        part = min(REPAID_PER_CYCLE_S / max(map(abs, owed_s)), 1.0)
+        wish_s = [0.0, *accumulate(part * due_s for due_s in owed_s)]
+        return room_of(toward).repaired(wish_s, self.cycle.quantum_s)
 
-    def _answer(self, link: int, arrival_s: float, room: Sequence[Leeway]) -> list[float]:
-        """Green extension if that gets the bus through, or early green."""
-        window = self.cycle.window(link)
-        if window is None:
-            return self._unshifted
-        since_s = arrival_s - self.cycle_start_s
-        opens_s = window.opens_s + (self.cycle.length_s if window.opens_s < 0 else 0.0)
-        wish_s = list(self._unshifted)
-        late_s = since_s + CALL_MARGIN_S - window.closes_s
-        if 0 < late_s <= CALL_REACH_S:
-            wish_s[window.closes_after] = late_s + self.cycle.quantum_s / 2
-            shifts_s = self._repaired(wish_s, room)
-            if shifts_s[window.closes_after] >= late_s - CALL_MARGIN_S:
-                return shifts_s
-        if since_s < opens_s and (window.opens_s >= 0 or late_s > 0):
-            early_s = min(opens_s - since_s + CALL_MARGIN_S, CALL_REACH_S)
-            wish_s = [-early_s if k <= window.opens_after else 0.0 for k in range(len(wish_s))]
-            shifts_s = self._repaired(wish_s, room)
-            if shifts_s[window.opens_after] < 0:
-                return shifts_s
-        return self._unshifted
+    def _opens_s(self, window: Window) -> float:
+        """One that runs over the cycle's start opens, in this cycle, for the next."""
+        return window.opens_s + (self.cycle.length_s if window.opens_s < 0 else 0.0)
+
+    def _answer(self, calls: Sequence[Approach], room: Room) -> list[float] | None:
+        """Green extension if that gets the bus through, or else early green."""
+        in_time: list[tuple[Window, float]] = []
+        for call in calls:
+            if not (window := self.cycle.window(call.link)):
+                continue
+            since_s = call.arrival_s - self.cycle_start_s
+            move = self._move_for(call, window, since_s, room)
+            wish_s = room.moving(*move, self.prices) if move else None
+            if wish_s and all(_keeps(wish_s, *each) for each in in_time):
+                return wish_s
+            in_time.append((window, since_s))
+        return None
+
+    def _wants_a_move(self, call: Approach) -> bool:
+        """Most buses come on green, or too far from it. This is quicker than to find the room."""
+        window, since_s = self.cycle.window(call.link), call.arrival_s - self.cycle_start_s
+        return bool(window and self._move_for(call, window, since_s, self._any_room))
+
+    def _move_for(
+        self, call: Approach, window: Window, since_s: float, room: Room
+    ) -> tuple[int, float] | None:
+        """The boundary to move for a bus, and the shift that it needs."""
+        late_s, closes = since_s - CLOSING_MARGIN_S - window.closes_s, window.closes_after
+        if 0 < late_s <= min(call.extension_s, room.highest[closes]):
+            # Once ordered, it is not trimmed by the second while the bus is still coming.
+            ordered_s = sum(self._ordered_s[:closes])
+            return closes, ordered_s if late_s <= ordered_s else late_s + self.cycle.quantum_s
+        opens, opens_s = window.opens_after, self._opens_s(window)
+        soon_s = min(opens_s + call.queue_s + OPENING_MARGIN_S - since_s, call.early_s)
+        is_before = window.opens_s >= 0 or late_s > 0
+        if (
+            is_before
+            and soon_s >= self.cycle.quantum_s
+            and room.lowest[opens] < room.highest[opens]
+        ):
+            return (opens, -soon_s) if room.lowest[opens] < 0 or any(self._ordered_s) else None
+        return None
 
     def _as_shifts(self, greens_s: Sequence[float]) -> list[float]:
         pairs = zip(greens_s, self.cycle.greens, strict=True)
@@ -239,16 +314,17 @@ class FixedTimeGuard:
             *accumulate(min(max(s, 0.0), limit_s) - green.duration_s for s, green in pairs),
         ]
 
-    def _repaired(self, wish_s: Sequence[float], room: Sequence[Leeway]) -> list[float]:
-        quantum_s = self.cycle.quantum_s
-        shifts_s = np.round(np.array(wish_s) / quantum_s) * quantum_s
-        repair(shifts_s, tabulate(room), len(room))
-        return list(shifts_s.round(6).tolist())
+
+def _keeps(shifts_s: Sequence[float], window: Window, since_s: float) -> bool:
+    """Whether a bus that comes then is no worse off."""
+    opens_s, closes_s = shifts_s[window.opens_after], shifts_s[window.closes_after]
+    is_delayed = opens_s > 0 and since_s < window.opens_s + opens_s
+    return not (is_delayed or window.closes_s + closes_s < since_s <= window.closes_s)
 
 
-def _pinned(shifts_s: Sequence[float]) -> list[Leeway]:
+def _pinned(shifts_s: Sequence[float]) -> tuple[Leeway, ...]:
     """Leeway that allows this one timing."""
-    return [
+    return tuple(
         Leeway(end_s, end_s, end_s - start_s, end_s - start_s)
         for start_s, end_s in pairwise(shifts_s)
-    ]
+    )

@@ -3,18 +3,22 @@
 import random
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 from bridge.records import LoopOptions
 from bridge.tracker import LiveBus
-from optimizer.plan import SpeedAdvice
+from optimizer.plan import Hold, SpeedAdvice
+
+Advice = TypeVar("Advice", SpeedAdvice, Hold)
 
 
-def followed(advice: Iterable[SpeedAdvice], options: LoopOptions) -> list[SpeedAdvice]:
+def followed(advice: Iterable[Advice], options: LoopOptions) -> list[Advice]:
     """A driver follows all advice on a trip or none, and the controller is not told which."""
     return [
         each
         for each in advice
-        if random.Random(f"compliance {options.seed} {each.bus_id}").random() < options.compliance
+        if options.compliance == 1
+        or random.Random(f"compliance {options.seed} {each.bus_id}").random() < options.compliance
     ]
 
 

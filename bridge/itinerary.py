@@ -16,7 +16,7 @@ class Piece:
     is_junction: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stretch:
     """The road up to a stop line, or without a crossing up to the stop of call number `call`.
 

@@ -6,7 +6,7 @@ from itertools import islice
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-from optimizer.plan import Plan, PriorityCall, SpeedAdvice, Timing
+from optimizer.plan import Hold, Plan, PriorityCall, SpeedAdvice, Timing
 from optimizer.snapshot import Snapshot
 
 MAX_ENTRIES = 100_000
@@ -34,11 +34,25 @@ def check_plan(plan: object, snapshot: Snapshot, signal_ids: Container[str]) -> 
         for advice in _entries(plan.speeds, SpeedAdvice)
     )
     calls = tuple(
-        PriorityCall(_known(c.signal_id, signal_ids, "signal"), _known(c.bus_id, bus_ids, "bus"))
-        for c in _entries(plan.calls, PriorityCall)
+        PriorityCall(
+            _known(call.signal_id, signal_ids, "signal"),
+            _known(call.bus_id, bus_ids, "bus"),
+            _number(call.extension_s, "extension"),
+            _number(call.early_s, "early green"),
+        )
+        for call in _entries(plan.calls, PriorityCall)
+    )
+    holds = tuple(
+        Hold(
+            _known(hold.bus_id, bus_ids, "bus"),
+            _number(hold.hold_s, "length of a hold"),
+            None if hold.section is None else _whole(hold.section, "section"),
+            None if hold.until_s is None else _number(hold.until_s, "time"),
+        )
+        for hold in _entries(plan.holds, Hold)
     )
     timings = tuple(_timing(timing, snapshot) for timing in _entries(plan.timings, Timing))
-    return Plan(speeds, timings, calls, _whole(plan.evaluations, "evaluations"))
+    return Plan(speeds, timings, calls, _whole(plan.evaluations, "evaluations"), holds)
 
 
 def _timing(timing: Timing, snapshot: Snapshot) -> Timing:

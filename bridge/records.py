@@ -1,20 +1,25 @@
 """What goes into a simulation, and what it leaves beside SUMO's own outputs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from sumo_net.inventory import BusStop, BusTrip, Mode
 from sumo_net.scope import Scope
 
 Backend = Literal["libsumo", "traci"]
-Lever = Literal["speed", "signals"]
-# The names by which a user chooses some of them.
-Levers = Literal["both", "speed", "signals"]
+Lever = Literal["speed", "signals", "holding"]
 BOTH_LEVERS: frozenset[Lever] = frozenset({"speed", "signals"})
+_NAMED: dict[str, frozenset[Lever]] = {
+    "both": BOTH_LEVERS,
+    "all": frozenset(get_args(Lever)),
+    **{lever: frozenset({lever}) for lever in get_args(Lever)},
+}
+LEVER_NAMES = tuple(_NAMED)
 
 
-def levers_named(name: Levers) -> frozenset[Lever]:
-    return BOTH_LEVERS if name == "both" else frozenset({name})
+def levers_named(names: Iterable[str]) -> frozenset[Lever]:
+    return frozenset(lever for name in names for lever in _NAMED[name])
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,10 @@ class LoopOptions:
 
 @dataclass(frozen=True)
 class Command:
-    """A row of commands.csv. The value is a speed in m/s or the seconds left of a phase."""
+    """A row of commands.csv. The value is m/s, or the seconds left of a phase or held for."""
 
     time: float
-    kind: Literal["speed", "release", "phase"]
+    kind: Literal["speed", "release", "phase", "hold"]
     target: str
     lane: str
     value: float

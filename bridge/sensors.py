@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 
 from bridge.dwell import DwellRule
+from bridge.hold_guard import max_hold_s
 from bridge.imperfections import as_reported
 from bridge.itinerary import Stretch
 from bridge.process import Sumo
@@ -12,98 +13,114 @@ from bridge.queues import sense_queues, usual_load
 from bridge.records import LoopOptions
 from bridge.signal_guard import SignalGuard
 from bridge.signal_sensors import sense_signal, sense_stop_line
+from bridge.timetable import QueueKey
 from bridge.tracker import LiveBus, Tracker
-from optimizer.snapshot import Bus, Section, SignalAhead, Snapshot, StopAhead, Vehicle
-from sumo_net.inventory import BusLane, BusType, Inventory, Leg
+from optimizer.snapshot import Bus, Queue, Section, SignalAhead, Snapshot, StopAhead, Vehicle
+from sumo_net.inventory import BusLane, BusType, Inventory
 
 _CRAWL_MPS = 0.5
+_REMEMBERED_ROADS = 20_000
 
 
-def take_snapshot(
-    sumo: Sumo,
-    inventory: Inventory,
-    options: LoopOptions,
-    tracker: Tracker,
-    dwell: DwellRule,
-    signals: Mapping[str, SignalGuard],
-    now_s: float,
-) -> Snapshot:
-    located = map(tracker.locate, tracker.running.values())
-    running = (bus for bus in located if next(bus.ahead(), None))
-    live = [as_reported(bus, options, now_s) for bus in running]
-    live += [bus for bus in tracker.due(now_s, 2 * options.interval_s) if next(bus.ahead(), None)]
-    view = _View(sumo, inventory, options, signals, now_s, live, tracker)
-    buses = [view.bus(bus, dwell) for bus in live]
-    # The sort is stable, so buses that have yet to leave stay in the timetable's order.
-    buses.sort(key=lambda bus: (bus.line, _left_m(bus) if bus.has_departed else math.inf))
-    can_retime = "signals" in options.levers
-    fixed = {
-        key: sense_signal(
-            key, guard.fixed, now_s, has_cars=inventory.has_cars, can_retime=can_retime
-        )
-        for key, guard in signals.items()
-        if guard.fixed
-    }
-    return Snapshot(now_s, options.interval_s, tuple(buses), fixed)
-
-
-def _left_m(bus: Bus) -> float:
-    return sum(section.length_m for section in bus.sections)
-
-
-class _View:
-    """The street at one moment. Whatever several buses share is read once."""
+class Sensors:
+    """Whatever several buses share is read once, and the road again only when it has changed."""
 
     def __init__(
         self,
         sumo: Sumo,
         inventory: Inventory,
         options: LoopOptions,
-        signals: Mapping[str, SignalGuard],
-        now_s: float,
-        buses: list[LiveBus],
         tracker: Tracker,
+        dwell: DwellRule,
+        signals: Mapping[str, SignalGuard],
     ) -> None:
         self._sumo = sumo
         self._inventory = inventory
-        self._levers = options.levers
+        self._options = options
+        self._tracker = tracker
+        self._dwell = dwell
         self._signals = signals
-        self._now_s = now_s
-        self._running = tracker.running
-        self._queues = sense_queues(sumo, inventory, buses, tracker, now_s)
-        self._limit_mps = cache(lambda lane_id: float(sumo.lane.getMaxSpeed(lane_id)))
+        self._now_s = -math.inf
+        self._queues: dict[QueueKey, Queue] = {}
+        self._limits_mps: dict[str, float] = {}
+        self._reserved: dict[str | None, BusLane] = {}
         self._stop_line = cache(self._sense_stop_line)
+        self._whole_road = lru_cache(maxsize=_REMEMBERED_ROADS)(self._road)
 
-    def bus(self, bus: LiveBus, dwell: DwellRule) -> Bus:
+    def take_snapshot(self, now_s: float) -> Snapshot:
+        tracker, options, self._now_s = self._tracker, self._options, now_s
+        located = map(tracker.locate, tracker.running.values())
+        live = [as_reported(bus, options, now_s) for bus in located if next(bus.ahead(), None)]
+        due = tracker.due(now_s, 2 * options.interval_s)
+        live += [bus for bus in due if next(bus.ahead(), None)]
+        self._queues = sense_queues(self._sumo, self._inventory, live, tracker, now_s)
+        self._read_lanes()
+        self._stop_line.cache_clear()
+        buses = [self._bus(bus) for bus in live]
+        # The sort is stable, so buses that have yet to leave stay in the timetable's order.
+        buses.sort(key=lambda bus: (bus.line, _left_m(bus) if bus.has_departed else math.inf))
+        can_retime = "signals" in options.levers
+        fixed = {
+            key: sense_signal(key, guard.fixed, guard.greens(now_s), now_s, can_retime=can_retime)
+            for key, guard in self._signals.items()
+            if guard.fixed
+        }
+        return Snapshot(now_s, options.interval_s, tuple(buses), fixed)
+
+    def _read_lanes(self) -> None:
+        limits_mps = {lane: self._sumo.lane.getMaxSpeed(lane) for lane in self._limits_mps}
+        lanes = self._inventory.bus_lanes.items()
+        reserved: dict[str | None, BusLane] = {
+            key: lane for key, lane in lanes if lane.is_reserved(self._now_s)
+        }
+        if limits_mps != self._limits_mps or reserved.keys() != self._reserved.keys():
+            self._limits_mps, self._reserved = limits_mps, reserved
+            self._whole_road.cache_clear()
+
+    def _bus(self, bus: LiveBus) -> Bus:
         trip, now_s = bus.trip, self._now_s
-        has_departed = trip.id in self._running
+        has_departed = trip.id in self._tracker.running
         ready_s, load = max(now_s, trip.scheduled_depart_s), 0.0
         if has_departed:
-            ready_s = now_s if bus.halted_since_s is None else max(now_s, dwell.ready_s(bus))
+            ready_s = now_s if bus.halted_since_s is None else max(now_s, self._dwell.ready_s(bus))
         if not self._inventory.has_persons:
             load = usual_load(bus, now_s, bus.call + (bus.halted_since_s is not None))
         elif has_departed:
             load = self._sumo.vehicle.getPersonNumber(trip.id)
-        sections = tuple(self._section(bus, index, stretch) for index, stretch in bus.ahead())
+        sections = tuple([self._section(bus, index, stretch) for index, stretch in bus.ahead()])
         vehicle = _vehicle(trip.type, self._inventory.has_persons)
         position = bus.position_m, bus.speed_mps
         return Bus(trip.id, trip.line, has_departed, *position, load, ready_s, vehicle, sections)
 
     def _section(self, bus: LiveBus, index: int, stretch: Stretch) -> Section:
-        top_mps = bus.trip.type.max_speed_mps
-        usual_mps = bus.trip.usual_section_speeds_mps
-        mixed_mps = min(top_mps, (usual_mps[stretch.call] if usual_mps else 0.0) or top_mps)
+        kind, usual_mps = bus.trip.type, bus.trip.usual_section_speeds_mps
+        driving = (
+            kind.max_speed_mps,
+            kind.speed_factor,
+            usual_mps[stretch.call] if usual_mps else 0.0,
+        )
+        if stretch.pieces and stretch.pieces[0].from_m < bus.position_m:
+            road = self._road(stretch, *driving, bus.position_m)
+        else:
+            road = self._whole_road(stretch, *driving)
+        return Section(index, *road, self._end(bus, stretch))
+
+    def _road(
+        self, stretch: Stretch, top_mps: float, factor: float, usual_mps: float, from_m: float = 0.0
+    ) -> tuple[float, float, float, float, float, float]:
+        """A Section's lengths, time and speeds."""
+        mixed_mps = min(top_mps, usual_mps or top_mps)
         length_m = bus_lane_m = bus_lane_s = mixed_s = 0.0
         lanes = []
         for piece in stretch.pieces:
-            piece_m = piece.to_m - max(piece.from_m, bus.position_m)
+            piece_m = piece.to_m - max(piece.from_m, from_m)
             if piece_m <= 0:
                 continue
-            leg, lane = piece.leg, self._reserved_lane(piece.leg)
+            leg, lane = piece.leg, self._reserved.get(piece.leg.bus_lane_id)
             limit_mps = (
                 leg.junction_speed_mps if piece.is_junction else self._limit_mps(leg.lane_id)
             )
-            speed_mps = min(limit_mps * bus.speed_factor, top_mps if lane else mixed_mps)
+            speed_mps = min(limit_mps * factor, top_mps if lane else mixed_mps)
             time_s = piece_m / max(speed_mps, _CRAWL_MPS)
             length_m += piece_m
             if lane and not piece.is_junction:
@@ -116,22 +133,23 @@ class _View:
             unguided_mps = least_mps = most_mps = bus_lane_m / bus_lane_s
         elif mixed_s:
             unguided_mps = least_mps = most_mps = length_m / mixed_s
-        if lanes and "speed" in self._levers:
+        if lanes and "speed" in self._options.levers:
             least_mps = min(unguided_mps, *(lane.min_speed_mps for lane in lanes))
             most_mps = max(unguided_mps, min(top_mps, max(lane.max_speed_mps for lane in lanes)))
-        speeds_mps = unguided_mps, least_mps, most_mps
-        return Section(index, length_m, bus_lane_m, mixed_s, *speeds_mps, self._end(bus, stretch))
+        return length_m, bus_lane_m, mixed_s, unguided_mps, least_mps, most_mps
 
-    def _reserved_lane(self, leg: Leg) -> BusLane | None:
-        lane = self._inventory.bus_lanes.get(leg.bus_lane_id or "")
-        return lane if lane and lane.is_reserved(self._now_s) else None
+    def _limit_mps(self, lane_id: str) -> float:
+        if lane_id not in self._limits_mps:
+            self._limits_mps[lane_id] = self._sumo.lane.getMaxSpeed(lane_id)
+        return self._limits_mps[lane_id]
 
     def _end(self, bus: LiveBus, stretch: Stretch) -> StopAhead | SignalAhead:
         if crossing := stretch.crossing:
-            is_clear = any(self._reserved_lane(piece.leg) for piece in stretch.pieces[-1:])
+            is_clear = stretch.pieces and stretch.pieces[-1].leg.bus_lane_id in self._reserved
             return self._stop_line(crossing.signal_id, crossing.link_index, not is_clear)
         slot, call = bus.slots[stretch.call], bus.trip.calls[stretch.call]
         time_s = max(self._now_s, call.scheduled_s or bus.trip.scheduled_depart_s)
+        can_hold = "holding" in self._options.levers
         return StopAhead(
             queue=self._queues[slot.queue],
             arrivals_per_s=slot.arrivals_per_s(time_s),
@@ -140,14 +158,19 @@ class _View:
             scheduled_s=call.scheduled_s,
             min_dwell_s=call.duration_s,
             hold_until_s=call.until_s or 0.0,
+            max_hold_s=max_hold_s(self._inventory, bus, stretch.call) if can_hold else 0.0,
         )
 
     def _sense_stop_line(self, signal_id: str, link: int, is_mixed: bool) -> SignalAhead:
         if signal_id not in self._signals:
             return SignalAhead(signal_id, 0.0, 0.0)
         meets_cars = is_mixed and (self._inventory.has_cars or self._inventory.has_unseen_cars)
-        guard, can_call = self._signals[signal_id], "signals" in self._levers
+        guard, can_call = self._signals[signal_id], "signals" in self._options.levers
         return sense_stop_line(guard, link, self._now_s, meets_cars=meets_cars, can_call=can_call)
+
+
+def _left_m(bus: Bus) -> float:
+    return sum(section.length_m for section in bus.sections)
 
 
 def _vehicle(kind: BusType, has_persons: bool) -> Vehicle:

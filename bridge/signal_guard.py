@@ -7,14 +7,21 @@ from collections.abc import Mapping, Sequence
 from bridge.actuated import CUT_REACH_S, ActuatedGuard
 from bridge.approaches import Approaches
 from bridge.cycle import Cycle
-from bridge.fixed_time import FixedTimeGuard, Order, Reason
-from bridge.overflow import OverflowWatch
+from bridge.detectors import Detectors
+from bridge.fixed_time import Approach, FixedTimeGuard, Order, Reason
 from bridge.process import Sumo
 from bridge.records import Command, Ledger, Outcome, Passage, Priority
-from sumo_net.inventory import Signal
+from optimizer.car_delay import prices
+from optimizer.plan import PriorityCall
+from optimizer.snapshot import Green
+from sumo_net.constants import SATURATION_PER_H
+from sumo_net.inventory import Phase, Signal
 
 # A hold or a cut at an actuated signal is shown for this long.
 _SHOWN_S = 10.0
+# How often a bus that has called is looked at, besides the moments at which an order could go out.
+_LOOK_EVERY_S = 10.0
+_LONGEST_SLEEP_S = 40.0
 # A WAUT may wait this long for a good moment to switch.
 _SWITCHING_S = 900.0
 
@@ -29,26 +36,46 @@ class SignalGuard:
         self.cycle: Cycle | None = None
         self.fixed: FixedTimeGuard | None = None
         self.actuated: ActuatedGuard | None = None
-        self.overflow: OverflowWatch | None = None
+        self.detectors: Detectors | None = None
         self._lights = sumo.trafficlight
         self._buses = buses
         self._step_s = step_s
         self._log = outcome.commands
         self.ledger = outcome.ledgers[signal.id] = Ledger()
-        # It needs no step before this time, unless a bus that has called is near.
+        # It needs no step before this time, unless a bus passes it or the signal before it.
         self.wake_s = -math.inf
         self._switches_s = deque(signal.switch_times_s)
         self._cycle_given: tuple[FixedTimeGuard, int] | None = None
-        self._callers: Sequence[str] = ()
+        self._calls: Sequence[PriorityCall] = ()
         self._program_id = ""
         # The debts of a program that is not running, by the states of its greens.
         self._debts: dict[tuple[str, ...], tuple[list[float], bool]] = {}
         self._synchronise(sumo.simulation.getTime())
 
-    def accept(self, greens_s: Mapping[int, Sequence[float]], callers: Sequence[str]) -> None:
-        self._callers, self.wake_s = callers, -math.inf
+    def accept(
+        self, greens_s: Mapping[int, Sequence[float]], calls: Sequence[PriorityCall], now_s: float
+    ) -> None:
+        self._calls, self.wake_s = calls, -math.inf
         if self.fixed:
             self.fixed.request(greens_s)
+            if calls:
+                self.fixed.prices = prices(self.greens(now_s), self.fixed.cycle.length_s)
+
+    def is_called_by(self, bus_id: str) -> bool:
+        return any(call.bus_id == bus_id for call in self._calls)
+
+    def greens(self, now_s: float) -> tuple[Green, ...]:
+        """Those of a fixed-time program, with their debts and their cars."""
+        pairs = zip(self.fixed.cycle.greens, self.fixed.owed_s, strict=True) if self.fixed else ()
+        return tuple(
+            Green(phase.duration_s, owed_s, *self._traffic(phase, now_s)) for phase, owed_s in pairs
+        )
+
+    def flow_ratio(self, link: int, now_s: float) -> float:
+        """Flow over saturation flow in the lanes that have green with a link."""
+        phases = self.cycle.program.phases if self.cycle else ()
+        ratios = [self._traffic(p, now_s)[1] for p in phases if p.state[link] in "Gg"]
+        return sum(ratios) if self.detectors else max(ratios, default=0.0)
 
     def activity(self, now_s: float) -> Reason | None:
         if self.actuated and now_s < self.actuated.busy_until_s + _SHOWN_S:
@@ -56,19 +83,17 @@ class SignalGuard:
         return self.fixed.activity if self.fixed else None
 
     def step(self, now_s: float) -> None:
-        wake_s = self._follow_program(now_s)
-        if self.overflow:
-            self.overflow.step(now_s)
+        self.wake_s = self._follow_program(now_s)
         self._buses.now_s = now_s
-        is_next = self._callers and self.signal.id in self._buses.tracker.next_signals
-        call = self._first_call(now_s) if is_next else None
-        if self.fixed and (order := self.fixed.step(now_s, self._buses, call)):
+        calls = self._near(now_s) if self._calls else []
+        if self.fixed and (order := self.fixed.step(now_s, self._buses, calls)):
             self._send_order(now_s, self.fixed, order)
         elif self.actuated:
-            self._step_actuated(now_s, self.actuated, call)
-        if self.overflow or (self.actuated and self.actuated.must_watch):
-            wake_s = now_s
-        self.wake_s = min(wake_s, self.fixed.wake_s(now_s)) if self.fixed else wake_s
+            self._step_actuated(now_s, self.actuated, calls)
+        if self.fixed:
+            self.wake_s = min(self.wake_s, self.fixed.wake_s())
+        elif self.actuated and self.actuated.must_watch:
+            self.wake_s = now_s
 
     def note_passage(self, passage: Passage) -> None:
         if not self.ledger.priorities:
@@ -98,27 +123,45 @@ class SignalGuard:
                 switches_s.popleft()
         return switches_s[0] if switches_s else math.inf
 
-    def _step_actuated(
-        self, now_s: float, guard: ActuatedGuard, call: tuple[int, float] | None
-    ) -> None:
+    def _step_actuated(self, now_s: float, guard: ActuatedGuard, calls: Sequence[Approach]) -> None:
         signal_id, lights = self.signal.id, self._lights
         guard.watch(phase := lights.getPhase(signal_id))
-        if not call:
+        if not calls:
             return
         given_s, was_busy = guard.given_s, now_s <= guard.busy_until_s + _SHOWN_S
         times_s = lights.getSpentDuration(signal_id), lights.getNextSwitch(signal_id)
-        remaining_s = guard.remaining_s(now_s, phase, *times_s, *call)
+        remaining_s = guard.remaining_s(now_s, phase, *times_s, calls[0])
         if remaining_s is not None:
             self._send(now_s, remaining_s, "priority")
             if not was_busy:
                 self.ledger.priorities.append(Priority(now_s))
             self.ledger.priorities[-1].borrowed_s += guard.given_s - given_s
 
-    def _first_call(self, now_s: float) -> tuple[int, float] | None:
-        running = self._buses.tracker.running
-        calls = (self._buses.call_of(running[each]) for each in self._callers if each in running)
-        reach_s = self.cycle.length_s if self.cycle else 0.0
-        return next((call for call in calls if call and call[1] < now_s + reach_s), None)
+    def _near(self, now_s: float) -> list[Approach]:
+        """The buses that have called and are within a cycle. It wakes again as they near."""
+        near, reach_s = [], self.cycle.length_s if self.cycle else 0.0
+        for approach in filter(None, map(self._buses.approach, self._calls)):
+            away_s = approach.arrival_s - now_s
+            if away_s < reach_s:
+                near.append(approach)
+            look_s = now_s + min(max(away_s - reach_s, 0.0) / 2 + _LOOK_EVERY_S, _LONGEST_SLEEP_S)
+            if self.fixed and away_s < reach_s:
+                look_s = min(look_s, self.fixed.last_chance_s(approach.link, now_s))
+            elif self.actuated and away_s < CUT_REACH_S + _LOOK_EVERY_S:
+                look_s = now_s
+            self.wake_s = min(self.wake_s, look_s)
+        return near
+
+    def _traffic(self, phase: Phase, now_s: float) -> tuple[float, float, float]:
+        if self.detectors and self.cycle:
+            return self.detectors.traffic(phase, self.cycle.program.phases)
+        cars_per_h, lane_per_h = (
+            each.at(now_s) if each else 0.0 for each in (phase.cars_per_h, phase.lane_cars_per_h)
+        )
+        # A lane has about two links.
+        lanes = max(sum(letter in "Gg" for letter in phase.state) / 2, 1.0)
+        lane_per_h = lane_per_h or cars_per_h / lanes
+        return (cars_per_h or lane_per_h * lanes) / 3600, lane_per_h / SATURATION_PER_H, 0.0
 
     def _send_order(self, now_s: float, guard: FixedTimeGuard, order: Order) -> None:
         """SUMO would stretch a yellow as readily as a green, so ask it which one is showing."""

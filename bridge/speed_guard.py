@@ -81,6 +81,7 @@ class SpeedGuard:
         factor = speed_mps / limit_mps if bus.trip.type.dawdling else math.inf
         self._sumo.vehicle.setSpeedFactor(bus_id, min(factor, max(bus.speed_factor, 1.0)))
         self._sumo.vehicle.setSpeed(bus_id, speed_mps)
+        bus.advised_mps = speed_mps
         self.in_force[bus_id] = Guidance(bus.lane_id, speed_mps, limit_mps * bus.speed_factor)
         self._log.append(Command(now_s, "speed", bus_id, bus.lane_id, speed_mps, "guidance"))
         if bus.trip.type.dawdling and bus_id not in self._dawdlers:
@@ -90,4 +91,5 @@ class SpeedGuard:
         self._sumo.vehicle.setSpeed(bus.trip.id, -1.0)
         self._sumo.vehicle.setSpeedFactor(bus.trip.id, bus.speed_factor)
         del self.in_force[bus.trip.id]
+        bus.advised_mps = None
         self._log.append(Command(now_s, "release", bus.trip.id, bus.lane_id, -1.0, reason))

@@ -46,6 +46,9 @@ class LiveBus:
     crossing: int = 0
     stood_s: float | None = None
     halted_since_s: float | None = None
+    # What the guards are doing to it.
+    advised_mps: float | None = None
+    held_until_s: float = 0.0
 
     @property
     def route(self) -> Route:
@@ -54,6 +57,11 @@ class LiveBus:
     @property
     def speed_factor(self) -> float:
         return self.trip.type.speed_factor
+
+    @property
+    def next_signal(self) -> str | None:
+        crossings = self.trip.route.crossings
+        return crossings[self.crossing].signal_id if self.crossing < len(crossings) else None
 
     def ahead(self) -> Iterator[tuple[int, Stretch]]:
         """The numbered stretches that it has yet to finish."""
@@ -93,8 +101,6 @@ class Tracker:
         self.passed: list[Passage] = []
         self.last_bus_s: dict[QueueKey, float] = {}
         self.finished = 0
-        # The signals that some bus will reach before any stop or other signal.
-        self.next_signals: set[str] = set()
 
     def update(self, now_s: float, departed: Sequence[str], arrived: Sequence[str]) -> None:
         self.now_s, self.passed, running = now_s, [], self.running
@@ -111,11 +117,6 @@ class Tracker:
             self.located = list(running.values())
             self._next_track_s = (now_s // TRACK_EVERY_S + 1) * TRACK_EVERY_S
             self.track()
-        if self.changed or arrived:
-            ahead = (
-                b.stretches[b.stretch] for b in running.values() if b.stretch < len(b.stretches)
-            )
-            self.next_signals = {each.crossing.signal_id for each in ahead if each.crossing}
 
     def track(self) -> None:
         """Note where each bus is."""

@@ -2,13 +2,13 @@
 
 import importlib
 
-from optimizer.objective import FORESIGHT_OBJECTIVES, OBJECTIVES
+from optimizer.objective import OBJECTIVES
 from optimizer.plan import Controller
-from optimizer.rules import HeadwayRule, PriorityRule
+from optimizer.rules import RULES
 
 SEARCH_NAMES = ("tssa", "ssa", "mbga", "shc", "descent")
 PLANNER_NAMES = ("foresight", *SEARCH_NAMES)
-CONTROLLER_NAMES = ("none", *PLANNER_NAMES, "headway", "priority")
+CONTROLLER_NAMES = ("none", *PLANNER_NAMES, *RULES)
 
 
 def make_controller(
@@ -23,10 +23,8 @@ def make_controller(
         return _make_planner(name, objective, evaluations, seed)
     if name == "none":
         return None
-    if name == "headway":
-        return HeadwayRule()
-    if name == "priority":
-        return PriorityRule()
+    if name in RULES:
+        return RULES[name]()
     if ":" in name:
         return _make_own(name)
     raise ValueError(
@@ -36,23 +34,19 @@ def make_controller(
 
 def _make_planner(name: str, objective: str, evaluations: int, seed: int) -> Controller:
     # numba takes a second to load, and only the searches need it.
-    from optimizer.foresight import ForesightPlanner
-    from optimizer.groups import GroupPlanner
     from optimizer.planner import Planner
 
-    if name == "foresight":
-        return ForesightPlanner(FORESIGHT_OBJECTIVES[objective], evaluations, seed)
-    search = getattr(importlib.import_module(f"optimizer.{name}"), name)
-    kind = GroupPlanner if name == "descent" else Planner
-    return kind(search, OBJECTIVES[objective], evaluations, seed)
+    module = "descent" if name == "foresight" else name
+    search = getattr(importlib.import_module(f"optimizer.{module}"), module)
+    return Planner(search, OBJECTIVES[objective], evaluations, seed)
 
 
 def _make_own(name: str) -> Controller:
     module_name, _, class_name = name.partition(":")
     if module_name.startswith("salpbus.studies"):
         raise ValueError(
-            f"{name!r} has moved: the studies are no longer installed with salpbus. Run them in a "
-            f"clone of its repository, as studies.ablations:{class_name}"
+            f"{name!r} has moved: the studies are no longer installed with salpbus. A clone of its "
+            "repository has today's in studies/ablations.py, such as studies.ablations:Swarm"
         )
     try:
         controller: Controller = getattr(importlib.import_module(module_name), class_name)()

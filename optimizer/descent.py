@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 
 from optimizer.jit import compiled
-from optimizer.leeway import Floats
+from optimizer.problem import Floats
 from optimizer.swarm import Cost, Found, below, clip, evaluate_all
 
-# Half of the trials move one gene. The rest move up to a speed and the timing after it.
-LONGEST_RUN = 6
+# Half of the trials move one gene. The rest move up to a speed and the priority after it.
+LONGEST_RUN = 4
 # A nudge reaches from the whole range down to this many halvings of it.
 HALVINGS = 4.0
 RESET_SHARE = 0.1
+TRIALS_IN_A_ROW = 2
 
 
 @compiled
@@ -25,8 +26,9 @@ def descent(
     first = evaluate_all(cost, data, population, costs)
     best, best_cost = population[first].copy(), costs[first]
     trial = best.copy()
-    for _ in range(size, budget):
-        start = below(rng, genes)
+    for count in range(size, budget):
+        # Genes take their turns in order, so that the predictor need not drive earlier buses again.
+        start = count // TRIALS_IN_A_ROW % genes
         length = 1 if rng.random() < 0.5 else 2 + below(rng, LONGEST_RUN - 1)
         moved = range(start, min(start + length, genes))
         reach = 2.0 ** (-HALVINGS * rng.random())

@@ -1,6 +1,9 @@
 """A rough look ahead with no control, and the headway delay (Eq 14) that follows from it."""
 
-from optimizer.snapshot import Bus, Queue, Section, Snapshot, StopAhead
+from collections.abc import Iterator
+from itertools import groupby, islice
+
+from optimizer.snapshot import Bus, Queue, Section, Snapshot, StopAhead, Vehicle
 
 
 def cruise_s(section: Section) -> float:
@@ -8,41 +11,50 @@ def cruise_s(section: Section) -> float:
     return section.mixed_s + section.bus_lane_m / section.unguided_mps
 
 
-def rough_arrivals_s(bus: Bus) -> list[float]:
-    """When a bus reaches the end of each section, with usual dwells and mean signal waits."""
-    vehicle = bus.vehicle
+def usual_dwell_s(vehicle: Vehicle, stop: StopAhead) -> float:
+    boarding = stop.arrivals_per_s * stop.scheduled_headway_s
+    dwell_s = vehicle.fixed_dwell_s + boarding * (vehicle.busier_door_s + vehicle.one_door_s)
+    return max(dwell_s, stop.min_dwell_s)
+
+
+def rough_calls(bus: Bus) -> Iterator[tuple[Section, StopAhead, float]]:
+    """Each stop with when the bus reaches it, by usual dwells and mean signal waits."""
     time_s = bus.ready_s
-    arrivals_s = []
     for section in bus.sections:
         time_s += cruise_s(section)
-        arrivals_s.append(time_s)
-        end = section.end
-        if isinstance(end, StopAhead):
-            boarding = end.arrivals_per_s * end.scheduled_headway_s
-            dwell_s = vehicle.fixed_dwell_s + boarding * (
-                vehicle.busier_door_s + vehicle.one_door_s
-            )
-            time_s = max(time_s + max(dwell_s, end.min_dwell_s), end.hold_until_s)
-            time_s += section.unguided_mps / (2 * vehicle.acceleration_mps2)
+        if isinstance(end := section.end, StopAhead):
+            yield section, end, time_s
+            time_s = max(time_s + usual_dwell_s(bus.vehicle, end), end.hold_until_s)
+            time_s += section.unguided_mps / (2 * bus.vehicle.acceleration_mps2)
         else:
             time_s += end.mean_wait_s
-    return arrivals_s
+
+
+def arrival_at_s(bus: Bus | None, queue: Queue) -> float | None:
+    """When a bus should reach a stop, or None if that is not ahead of it."""
+    calls = rough_calls(bus) if bus else ()
+    return next((time_s for _, stop, time_s in calls if stop.queue == queue), None)
+
+
+def neighbours(snapshot: Snapshot) -> Iterator[tuple[Bus | None, Bus, Bus | None]]:
+    """Each bus between the one ahead of it on its line and the one behind."""
+    for _, line in groupby(snapshot.buses, key=lambda bus: bus.line):
+        buses = list(line)
+        yield from zip([None, *buses], buses, [*buses[1:], None], strict=False)
+
+
+def leader_s(leader: Bus | None, stop: StopAhead) -> float | None:
+    """When the bus ahead will reach a stop, or did."""
+    coming_s = arrival_at_s(leader, stop.queue)
+    return stop.queue.last_bus_s if coming_s is None else coming_s
 
 
 def headway_delays_s(snapshot: Snapshot) -> dict[str, float]:
     """Each bus's headway at its next stop less the scheduled one; zero with no bus ahead."""
-    latest_s: dict[Queue, float] = {}
     delays_s = {}
-    for bus in snapshot.buses:
-        calls = [
-            (section.end, arrival_s)
-            for section, arrival_s in zip(bus.sections, rough_arrivals_s(bus), strict=True)
-            if isinstance(section.end, StopAhead)
-        ]
+    for leader, bus, _ in neighbours(snapshot):
         delays_s[bus.id] = 0.0
-        for stop, arrival_s in calls[:1]:
-            leader_s = latest_s.get(stop.queue, stop.queue.last_bus_s)
-            if leader_s is not None:
-                delays_s[bus.id] = arrival_s - leader_s - stop.scheduled_headway_s
-        latest_s.update((stop.queue, arrival_s) for stop, arrival_s in calls)
+        for _, stop, arrival_s in islice(rough_calls(bus), 1):
+            if (ahead_s := leader_s(leader, stop)) is not None:
+                delays_s[bus.id] = arrival_s - ahead_s - stop.scheduled_headway_s
     return delays_s

@@ -6,6 +6,9 @@ from typing import Protocol
 
 from optimizer.snapshot import Snapshot
 
+# A call moves a green by no more than this, unless it says otherwise.
+CALL_REACH_S = 30.0
+
 
 @dataclass(frozen=True)
 class SpeedAdvice:
@@ -39,6 +42,24 @@ class PriorityCall:
     """The SignalAhead.signal_id of a signal on the bus's way."""
     bus_id: str
     """The Bus.id of a bus in the snapshot."""
+    extension_s: float = CALL_REACH_S
+    """Seconds for which a green may be held at most. It ends as soon as the bus has crossed."""
+    early_s: float = CALL_REACH_S
+    """Seconds by which a green may come early at most. Only as many are taken as the bus needs."""
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Keeps a bus at a stop after its doors are done. It needs the lever `holding`."""
+
+    bus_id: str
+    """The Bus.id of a bus in the snapshot."""
+    hold_s: float
+    """Seconds to wait at most. The guard keeps it within StopAhead.max_hold_s."""
+    section: int | None = None
+    """The Section.index of the section that ends at the stop, or None for the bus's next stop."""
+    until_s: float | None = None
+    """A time at which it leaves, even if hold_s is not used up."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +74,8 @@ class Plan:
     """Requests for priority, the most urgent first."""
     evaluations: int = 0
     """How many candidates were tried, for the run's summary. It changes nothing."""
+    holds: Sequence[Hold] = ()
+    """Waits at stops. A bus that is being held stays for as long as it was told on arriving."""
 
 
 class Controller(Protocol):

@@ -4,18 +4,14 @@ import math
 
 import numpy as np
 
-from optimizer import leeway
 from optimizer.jit import kernel
-from optimizer.leeway import Floats
-from optimizer.problem import CYCLES, NONE, STOP, TIMED_SIGNAL, Problem
+from optimizer.plan import CALL_REACH_S
+from optimizer.problem import CYCLES, MEAN_WAIT, NONE, STOP, Floats, Problem
 
-# A timing gene at 0 or 1 asks for this much less or more green.
-GREEN_REACH_S = 30.0
-# A call gene above this makes the call, which is taken to delay the cars by CALL_COST_S.
-CALL_THRESHOLD = 0.6
+# A call at an actuated signal is taken to delay the cars by this much.
 CALL_COST_S = 100.0
-
-_repair = kernel(leeway.repair)
+# So many arrivals come at a wholly different time than was predicted.
+SURPRISE = 0.1
 
 
 @kernel
@@ -26,183 +22,145 @@ def speed_mps(node: np.void, gene: float) -> float:
 
 
 @kernel
+def share(gene: float) -> float:
+    """How much of a priority or a hold a gene asks for: none up to its middle, and all at 1."""
+    return max(2.0 * gene - 1.0, 0.0)
+
+
+@kernel
 def _drive_s(node: np.void, genes: Floats) -> float:
     if node["speed_gene"] == NONE:
-        return node["unguided_s"]
+        return node["fixed_s"]
     speed = speed_mps(node, genes[node["speed_gene"]])
     return node["fixed_s"] + node["bus_lane_m"] / speed + node["ramp_s2pm"] * speed
 
 
 @kernel
-def is_called(node: np.void, genes: Floats) -> bool:
-    return node["signal_gene"] != NONE and genes[node["signal_gene"]] > CALL_THRESHOLD
+def _green_s(
+    problem: Problem, index: int, cycle: int, extension_s: float, early_s: float
+) -> tuple[float, float, float, float]:
+    """When the green of a cycle opens and closes, and by how much priority moves each (Eq 13)."""
+    window = problem.windows[index]
+    opens_s = cycle * window["cycle_s"] + window["opens_s"]
+    closes_s = cycle * window["cycle_s"] + window["closes_s"]
+    opens_in = cycle - 1 if window["opens_s"] < 0.0 else cycle
+    sooner_s = later_s = 0.0
+    if opens_in >= 0:
+        limits = problem.limits[index, min(opens_in, CYCLES - 1)]
+        opens_s += limits["opens_s"]
+        sooner_s = min(early_s, limits["opens_s"] - limits["earliest_s"])
+    if cycle >= 0:
+        limits = problem.limits[index, min(cycle, CYCLES - 1)]
+        closes_s += limits["closes_s"]
+        later_s = min(extension_s, limits["latest_s"] - limits["closes_s"])
+    return opens_s, closes_s, sooner_s, later_s
 
 
 @kernel
-def _shift_s(problem: Problem, signal: int, cycle: int, after: int) -> float:
-    row = problem.rows[signal, cycle] if 0 <= cycle < CYCLES else 0
-    return problem.shifts[row, after]
-
-
-@kernel
-def _timed_wait_s(problem: Problem, node: np.void, arrival_s: float) -> float:
-    """T_int of Eq 4, averaged over arrivals within spread_s, so that plans keep a margin."""
-    index = node["signal"]
-    cycle_s = problem.signals[index]["cycle_s"]
-    first_s = arrival_s - problem.signals[index]["cycle_start_s"] - node["spread_s"]
-    last_s = first_s + 2.0 * node["spread_s"]
-    opens_before = 1 if node["opens_s"] < 0.0 else 0
-    flowing = 1.0 - node["queue_ratio"]
-    cycle = math.floor(first_s / cycle_s) - 1
-    closed_s = cycle * cycle_s + node["closes_s"]
-    closed_s += _shift_s(problem, index, cycle, node["closes_after"])
-    total = 0.0
+def _timed(
+    problem: Problem, line: np.void, span_s: tuple[float, float], extension_s: float, early_s: float
+) -> tuple[float, float]:
+    """The bus's wait (T_int of Eq 4) and the cars' delay, over arrivals even within the span."""
+    index, (first_s, last_s) = line["window"], span_s
+    window = problem.windows[index]
+    flowing = 1.0 - line["queue_ratio"]
+    cycle = math.floor((first_s - window["closes_s"]) / window["cycle_s"])
+    _, closed_s, _, held_s = _green_s(problem, index, cycle, extension_s, early_s)
+    wait_s = cars_s = 0.0
     while closed_s < last_s:
         cycle += 1
-        opens_s = cycle * cycle_s + node["opens_s"]
-        opens_s += _shift_s(problem, index, cycle - opens_before, node["opens_after"])
-        closes_s = cycle * cycle_s + node["closes_s"]
-        closes_s += _shift_s(problem, index, cycle, node["closes_after"])
-        # The cars that came during the red leave first.
-        clear_s = min(closed_s + (opens_s - closed_s) / flowing, closes_s)
-        from_s, to_s = max(first_s, closed_s), min(last_s, clear_s)
+        opens_s, closes_s, sooner_s, later_s = _green_s(problem, index, cycle, extension_s, early_s)
+        # An extension lasts only until the bus has crossed.
+        from_s, to_s = max(first_s - closed_s, 0.0), min(last_s - closed_s, held_s)
         if to_s > from_s:
-            mean_s = flowing * (clear_s - 0.5 * (from_s + to_s)) + node["restart_s"]
-            total += (to_s - from_s) * mean_s
-        closed_s = closes_s
-    return total / (2.0 * node["spread_s"])
+            cars_s += window["extension_price"] * (to_s**3 - from_s**3) / 3.0
+        # The cars that came during the red leave first.
+        clear_s = min(closed_s + (opens_s - sooner_s - closed_s) / flowing, closes_s)
+        from_s, to_s = max(first_s, closed_s + held_s), min(last_s, clear_s)
+        if to_s > from_s:
+            mean_s = flowing * (clear_s - 0.5 * (from_s + to_s)) + line["restart_s"]
+            wait_s += (to_s - from_s) * mean_s
+        # One that comes as the green would have opened anyway takes less of the early green.
+        used_s = max(min(last_s, clear_s + sooner_s / 3.0) - from_s, 0.0)
+        cars_s += window["early_price"] * sooner_s * sooner_s * used_s
+        closed_s, held_s = closes_s, later_s
+    return wait_s / (last_s - first_s), cars_s / (last_s - first_s)
 
 
 @kernel
-def _wait_s(problem: Problem, node: np.void, genes: Floats, arrival_s: float) -> float:
-    if node["kind"] == TIMED_SIGNAL:
-        return _timed_wait_s(problem, node, arrival_s)
-    return node["called_wait_s"] if is_called(node, genes) else node["mean_wait_s"]
-
-
-@kernel
-def _write_timing(problem: Problem, node: np.void, genes: Floats, cycle: int) -> None:
-    """Turn a node's genes into whole seconds that keep the cycle (Eq 2), and repair them."""
-    greens = problem.signals[node["signal"]]["greens"]
-    first = node["signal_gene"]
-    shifts = problem.shifts[node["row"]]
-    mean = 0.0
-    for green in range(greens):
-        mean += genes[first + green] / greens
-    shift_s = 0.0
-    for green in range(greens):
-        shift_s += 2.0 * GREEN_REACH_S * (genes[first + green] - mean)
-        shifts[green + 1] = np.floor(shift_s + 0.5)
-    _repair(shifts, problem.leeway[node["signal"], min(cycle, 2)], greens)
-
-
-@kernel
-def _car_delay_s(problem: Problem, signal: int, row: int) -> float:
-    delay_s = 0.0
-    for index in range(problem.signals[signal]["greens"]):
-        green = problem.greens[signal, index]
-        start_s, end_s = problem.shifts[row, index], problem.shifts[row, index + 1]
-        delay_s += green["shift_cost"] * (start_s * start_s + end_s * end_s)
-        delay_s += green["change_cost"] * (end_s - start_s) * (end_s - start_s)
-    return delay_s
-
-
-@kernel
-def _claim(problem: Problem, node: np.void, genes: Floats, arrival_s: float) -> float:
-    """Give a bus's timing to the cycle in which it crosses (Eq 13), unless that is taken."""
-    index = node["signal"]
-    cycle_s = problem.signals[index]["cycle_s"]
-    since_s = arrival_s - problem.signals[index]["cycle_start_s"]
-    arrival_cycle = math.floor(since_s / cycle_s)
-    for cycle in range(arrival_cycle, min(arrival_cycle + 2, CYCLES)):
-        row = problem.rows[index, cycle]
-        is_free = row == 0
-        if is_free:
-            row = node["row"]
-            _write_timing(problem, node, genes, cycle)
-        closes_s = cycle * cycle_s + node["closes_s"] + problem.shifts[row, node["closes_after"]]
-        if since_s <= closes_s or node["opens_s"] < 0.0:
-            if not is_free:
-                break
-            problem.rows[index, cycle] = row
-            return _car_delay_s(problem, index, row)
-    return 0.0
-
-
-@kernel
-def _settle_timings(problem: Problem, genes: Floats) -> float:
-    """Let the buses claim cycles, the largest headway delay first (Eq 14). Gives the car delay."""
-    for signal in range(len(problem.signals)):
-        for cycle in range(CYCLES):
-            problem.rows[signal, cycle] = problem.fixed_rows[signal, cycle]
-    car_delay_s = 0.0
-    for index in problem.claim_order:
-        bus = problem.buses[index]
-        time_s = bus["ready_s"]
-        for at in range(bus["first"], bus["claims_end"]):
-            node = problem.nodes[at]
-            time_s += _drive_s(node, genes)
-            if node["kind"] == STOP:
-                time_s = max(time_s + node["usual_dwell_s"], node["hold_until_s"])
-                continue
-            if node["kind"] == TIMED_SIGNAL and node["signal_gene"] != NONE:
-                car_delay_s += _claim(problem, node, genes, time_s)
-            elif is_called(node, genes):
-                car_delay_s += CALL_COST_S
-            if at + 1 < bus["claims_end"]:
-                time_s += _wait_s(problem, node, genes, time_s)
-    return car_delay_s
+def _cross(problem: Problem, node: np.void, genes: Floats, arrival_s: float) -> tuple[float, float]:
+    """The bus's wait at a signal, and what its priority costs the cars."""
+    line, gene = problem.crossings[node["end"]], node["gene"]
+    if node["kind"] == MEAN_WAIT:
+        is_called = gene != NONE and share(genes[gene]) > 0.0
+        return (line["called_wait_s"], CALL_COST_S) if is_called else (line["mean_wait_s"], 0.0)
+    extension_s = early_s = 0.0
+    if gene != NONE:
+        extension_s = CALL_REACH_S * share(genes[gene])
+        early_s = CALL_REACH_S * share(genes[gene + 1])
+    window = problem.windows[line["window"]]
+    since_s, spread_s = arrival_s - window["cycle_start_s"], line["spread_s"]
+    wait_s, cars_s = _timed(
+        problem, line, (since_s - spread_s, since_s + spread_s), extension_s, early_s
+    )
+    any_time_s = 2.0 * window["cycle_s"], 3.0 * window["cycle_s"]
+    usual_wait_s, usual_cars_s = _timed(problem, line, any_time_s, extension_s, early_s)
+    return wait_s + SURPRISE * (usual_wait_s - wait_s), cars_s + SURPRISE * (usual_cars_s - cars_s)
 
 
 @kernel
 def _run_bus(problem: Problem, bus: np.void, genes: Floats) -> float:
-    """Drive one bus to its terminus. Gives the weighted time of those who wait for it or ride."""
+    """Drive one bus to its terminus. Gives the weighted time of all whom it affects."""
     time_s, load = bus["ready_s"], bus["load"]
     counted_s = time_s
-    wait_s = ride_s = irregularity_s = 0.0
+    wait_s = ride_s = cars_s = 0.0
     for at in range(bus["first"], bus["end"]):
         node = problem.nodes[at]
         time_s += _drive_s(node, genes)
         node["arrival_s"] = time_s
         if node["kind"] != STOP:
-            time_s += _wait_s(problem, node, genes, time_s)
+            red_s, delay_s = _cross(problem, node, genes, time_s)
+            time_s, cars_s = time_s + red_s, cars_s + delay_s
             continue
         ride_s += load * (time_s - counted_s)
         counted_s = time_s
-
-        queue = problem.queues[node["queue"]]
+        call = problem.calls[node["end"]]
+        queue, rate = problem.calls[call["before"]], call["arrivals_per_s"]
+        held_s = 0.0 if node["gene"] == NONE else call["max_hold_s"] * share(genes[node["gene"]])
+        held_s = max(held_s, call["hold_until_s"] - call["usual_dwell_s"] - time_s)
+        # A held bus is as good as one that comes later. It is no gain to wait inside it.
+        ride_s += load * (1.0 - call["alighting_share"]) * held_s
+        counted_s = time_s = time_s + held_s
         gap_s = max(time_s - queue["counted_until_s"], 0.0)
-        newcomers = node["arrivals_per_s"] * gap_s
-        wait_s += (queue["waiting"] + 0.5 * newcomers) * gap_s  # Eq 10
-        if queue["last_bus_s"] > -np.inf:
-            error_s = time_s - queue["last_bus_s"] - node["headway_s"]
-            irregularity_s += 0.5 * node["arrivals_per_s"] * error_s * error_s
-
-        waiting = queue["waiting"] + newcomers  # Eq 7
-        alighting = node["alighting_share"] * load
+        wait_s += (queue["waiting"] + 0.5 * rate * gap_s) * gap_s  # Eq 10
+        waiting = queue["waiting"] + rate * gap_s  # Eq 7
+        alighting = call["alighting_share"] * load
         boarding = min(max(bus["capacity"] - load + alighting, 0.0), waiting)  # Eq 5
         load += boarding - alighting  # Eq 6
-        queue["waiting"] = waiting - boarding  # Eq 8
-        queue["counted_until_s"] += gap_s
-        queue["last_bus_s"] = max(queue["last_bus_s"], time_s)
-
         dwell_s = bus["fixed_dwell_s"] + bus["busier_door_s"] * max(boarding, alighting)  # Eq 4
-        dwell_s = max(dwell_s + bus["one_door_s"] * (boarding + alighting), node["min_dwell_s"])
-        node["dwell_s"] = dwell_s
-        time_s = max(time_s + dwell_s, node["hold_until_s"])
+        dwell_s = max(dwell_s + bus["one_door_s"] * (boarding + alighting), call["min_dwell_s"])
+        call["waiting"] = waiting - boarding  # Eq 8
+        call["counted_until_s"] = queue["counted_until_s"] + gap_s
+        call["dwell_s"] = dwell_s
+        if call["kept_dwell_s"] != NONE:
+            ride_s += load * (dwell_s - call["kept_dwell_s"])
+            dwell_s = call["kept_dwell_s"]
+        time_s = max(time_s + dwell_s, call["hold_until_s"])
     weights = problem.weights
-    return weights.wait * wait_s + weights.ride * ride_s + weights.irregularity * irregularity_s
+    return weights.wait * wait_s + weights.ride * ride_s + weights.car_delay * cars_s
 
 
 @kernel
 def cost(genes: Floats, problem: Problem) -> float:
-    """The objective (Eq 9) in weighted seconds. Leaves its timings and arrivals in `problem`."""
-    total = problem.weights.car_delay * _settle_timings(problem, genes)
-    for index in range(len(problem.queues)):
-        queue = problem.queues[index]
-        queue["waiting"] = queue["waiting_now"]
-        queue["counted_until_s"] = queue["opens_s"]
-        queue["last_bus_s"] = queue["last_bus_now_s"]
-    for index in range(len(problem.buses)):
-        total += _run_bus(problem, problem.buses[index], genes)
+    """The objective (Eq 9) in weighted seconds. Leaves its arrivals in `problem`."""
+    buses = problem.buses
+    first = 0 if len(buses) and np.isnan(buses[0]["cost"]) else len(buses)
+    for gene in range(len(problem.priced)):
+        if genes[gene] != problem.priced[gene]:
+            first, problem.priced[gene] = min(first, problem.first_bus[gene]), genes[gene]
+    total = 0.0
+    for index in range(len(buses)):
+        if index >= first:
+            buses[index]["cost"] = _run_bus(problem, buses[index], genes)
+        total += buses[index]["cost"]
     return total

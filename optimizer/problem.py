@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.leeway import Floats
 from optimizer.objective import Weights
 
-Records = NDArray[np.void]
+Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Records = NDArray[np.void]
 
 NONE = -1
-# What ends a section: a stop, a signal whose phases can be foreseen, or a mean wait.
+# What ends a section: a stop, a signal whose phases can be foreseen, or one with a mean wait.
 STOP, TIMED_SIGNAL, MEAN_WAIT = range(3)
-# Cycles of a signal, from the present one, that a plan can retime.
-CYCLES = 8
+# A signal's limits are known for this cycle, the next, and any later one.
+CYCLES = 3
 
 
 def _record(integers: str, floats: str) -> np.dtype[np.void]:
@@ -24,38 +24,44 @@ def _record(integers: str, floats: str) -> np.dtype[np.void]:
 
 
 # A section takes fixed_s + bus_lane_m / v + ramp_s2pm * v; the last term is starting and braking.
-# signal_gene is the first of a timing's genes, or the one gene of a call; row is where in
-# Problem.shifts that timing goes. arrival_s and dwell_s are the predictor's latest result.
+# `end` is its row among the stops or the signals, and `gene` the first gene of what happens there.
 NODE = _record(
-    "kind speed_gene signal_gene queue signal row opens_after closes_after",
-    "fixed_s bus_lane_m ramp_s2pm unguided_mps min_mps max_mps unguided_s"
-    " arrivals_per_s alighting_share headway_s min_dwell_s hold_until_s usual_dwell_s"
-    " opens_s closes_s spread_s restart_s queue_ratio mean_wait_s called_wait_s"
-    " arrival_s dwell_s",
+    "kind speed_gene gene end",
+    "fixed_s bus_lane_m ramp_s2pm unguided_mps min_mps max_mps arrival_s",
 )
-# A bus's nodes are first to end; those that can claim a signal's cycle come before claims_end.
-BUS = _record(
-    "first claims_end end", "ready_s load capacity fixed_dwell_s busier_door_s one_door_s"
+# One bus at one stop. `before` is the row of the bus before it there, or else of the queue now.
+# With a kept_dwell_s, the bus goes on after that time however long it halts. The last three are
+# from the latest prediction: its halt, and how it leaves the queue.
+CALL = _record(
+    "before",
+    "arrivals_per_s alighting_share min_dwell_s usual_dwell_s hold_until_s"
+    " max_hold_s kept_dwell_s dwell_s waiting counted_until_s",
 )
-# The last three fields are the state during one prediction.
-QUEUE = _record("", "waiting_now opens_s last_bus_now_s waiting counted_until_s last_bus_s")
-SIGNAL = _record("greens", "cycle_s cycle_start_s")
-# Car delay in seconds per squared second that a green's ends move, and that its length changes.
-GREEN = _record("", "shift_cost change_cost")
+# One bus at one stop line. `window` is its row in Problem.windows.
+CROSSING = _record(
+    "window",
+    "spread_s restart_s queue_ratio mean_wait_s called_wait_s",
+)
+# A green as the bus sees it, in seconds after the start of the present cycle, and the prices in
+# car delay of a squared second of extension and of early green.
+WINDOW = _record("", "cycle_start_s cycle_s opens_s closes_s extension_price early_price")
+# The shifts of its two ends in one cycle: as they stand, and at the most.
+LIMITS = _record("", "opens_s earliest_s closes_s latest_s")
+# A bus's nodes are first to end. `cost` is what the latest prediction gave for it.
+BUS = _record("first end", "ready_s load capacity fixed_dwell_s busier_door_s one_door_s cost")
 
 
 class Problem(NamedTuple):
     """One decision. The predictor works inside these tables, so one thread at a time."""
 
-    time_s: float
     weights: Weights
     nodes: Records
     buses: Records
-    claim_order: Integers  # buses, the largest headway delay first
-    queues: Records
-    signals: Records
-    greens: Records  # [signal, green]
-    leeway: Floats  # [signal, cycle (this, next, later), green, column]
-    shifts: Floats  # [row, green]: zeros, then timings already fixed, then the candidate's
-    fixed_rows: Integers  # [signal, cycle]: the row in force if no bus claims the cycle
-    rows: Integers  # the same, after the candidate's claims
+    calls: Records
+    crossings: Records
+    windows: Records
+    limits: Records  # [window, cycle]
+    # The genes of the latest prediction, and for each the first bus that it affects. The buses
+    # before that need not be driven again.
+    priced: Floats
+    first_bus: Integers

@@ -1,15 +1,107 @@
-"""What a city would do today: two rules that need no search."""
+"""What a city could run today: rules that need no search. Their settings were tuned."""
 
-from itertools import zip_longest
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from statistics import fmean
 
-from optimizer.outlook import headway_delays_s, rough_arrivals_s
-from optimizer.plan import Plan, PriorityCall, SpeedAdvice
-from optimizer.snapshot import Bus, SignalAhead, Snapshot, StopAhead
+from optimizer.outlook import (
+    arrival_at_s,
+    cruise_s,
+    headway_delays_s,
+    leader_s,
+    neighbours,
+    rough_calls,
+    usual_dwell_s,
+)
+from optimizer.plan import Controller, Hold, Plan, PriorityCall, SpeedAdvice
+from optimizer.snapshot import Bus, Section, SignalAhead, Snapshot
 
 # The gaps ahead and behind differ by this share of the headway when the advice reaches its limit.
 FULL_RESPONSE = 0.1
 # A bus is late when this far behind the timetable, or behind its place in the line.
 LATE_S = 30.0
+
+
+@dataclass(frozen=True)
+class Unconditional:
+    """Top speed and priority for every bus."""
+
+    extension_s: float = 30.0
+    early_s: float = 5.0
+
+    def decide(self, snapshot: Snapshot) -> Plan:
+        delays_s = headway_delays_s(snapshot)
+        buses = sorted(snapshot.buses, key=lambda bus: -delays_s[bus.id])
+        return Plan(
+            speeds=[advice for bus in buses for advice in _advice(bus, snapshot, 1.0)],
+            calls=[
+                call
+                for bus in buses
+                for call in _calls(bus, snapshot, self.extension_s, self.early_s)
+            ],
+        )
+
+
+@dataclass(frozen=True)
+class Conditional:
+    """The same, but a bus that closes on the one ahead is slowed and gets no priority.
+
+    Its gap ahead is set against the mean of that and the gap behind.
+    """
+
+    extension_s: float = 30.0
+    early_s: float = 5.0
+    # The share by which its gap may be short before it loses priority, and before it is slowed.
+    no_priority_below: float = 0.05
+    slowed_below: float = 0.15
+    # A bus whose gap is too long by this share gets more early green.
+    urgent_above: float = 0.15
+    urgent_early_s: float = 15.0
+
+    def decide(self, snapshot: Snapshot) -> Plan:
+        headways_s = _usual_headways_s(snapshot)
+        lags = {
+            bus.id: _lag_s(leader, bus, follower) / headways_s[bus.line]
+            for leader, bus, follower in neighbours(snapshot)
+        }
+        speeds: list[SpeedAdvice] = []
+        calls: list[PriorityCall] = []
+        for bus in sorted(snapshot.buses, key=lambda bus: -lags[bus.id]):
+            lag = lags[bus.id]
+            speeds += _advice(bus, snapshot, -1.0 if lag < -self.slowed_below else 1.0)
+            if lag >= -self.no_priority_below:
+                early_s = self.urgent_early_s if lag > self.urgent_above else self.early_s
+                calls += _calls(bus, snapshot, self.extension_s, early_s)
+        return Plan(speeds=speeds, calls=calls)
+
+
+@dataclass(frozen=True)
+class Holding:
+    """Even-headway holding: a bus waits at a stop until it is midway between its neighbours.
+
+    As in Stockholm, it never waits for more than a share of the headway after the bus ahead.
+    """
+
+    most_of_headway: float = 0.8
+    longest_s: float = 60.0
+
+    def decide(self, snapshot: Snapshot) -> Plan:
+        holds, headways_s = [], _usual_headways_s(snapshot)
+        for leader, bus, follower in neighbours(snapshot):
+            for section, stop, arrival_s in rough_calls(bus):
+                if arrival_s > snapshot.time_s + _reach_s(snapshot):
+                    break
+                ahead_s, behind_s = leader_s(leader, stop), arrival_at_s(follower, stop.queue)
+                if ahead_s is not None and behind_s is not None:
+                    latest_s = ahead_s + self.most_of_headway * headways_s[bus.line]
+                    until_s = min((ahead_s + behind_s) / 2, latest_s) + usual_dwell_s(
+                        bus.vehicle, stop
+                    )
+                    holds.append(Hold(bus.id, self.longest_s, section.index, until_s))
+        return Plan(holds=holds)
 
 
 class HeadwayRule:
@@ -19,11 +111,11 @@ class HeadwayRule:
         delays_s = headway_delays_s(snapshot)
         speeds = []
         for bus, behind in zip_longest(snapshot.buses, snapshot.buses[1:]):
-            stop = _next_stop(bus)
+            stop = next(rough_calls(bus), None)
             if stop is None:
                 continue
             behind_s = delays_s[behind.id] if behind and behind.line == bus.line else 0.0
-            urge = (delays_s[bus.id] - behind_s) / (FULL_RESPONSE * stop[0].scheduled_headway_s)
+            urge = (delays_s[bus.id] - behind_s) / (FULL_RESPONSE * stop[1].scheduled_headway_s)
             for section in bus.sections:
                 if section.bus_lane_m > 0 and urge:
                     limit_mps = section.max_mps if urge > 0 else section.min_mps
@@ -39,9 +131,9 @@ class PriorityRule:
     def decide(self, snapshot: Snapshot) -> Plan:
         lateness_s = headway_delays_s(snapshot)
         for bus in snapshot.buses:
-            stop = _next_stop(bus)
-            if stop and stop[0].scheduled_s is not None:
-                lateness_s[bus.id] = max(lateness_s[bus.id], stop[1] - stop[0].scheduled_s)
+            stop = next(rough_calls(bus), None)
+            if stop and stop[1].scheduled_s is not None:
+                lateness_s[bus.id] = max(lateness_s[bus.id], stop[2] - stop[1].scheduled_s)
         calls = (
             PriorityCall(section.end.signal_id, bus.id)
             for bus in sorted(snapshot.buses, key=lambda bus: -lateness_s[bus.id])
@@ -52,8 +144,59 @@ class PriorityRule:
         return Plan(calls=tuple(calls))
 
 
-def _next_stop(bus: Bus) -> tuple[StopAhead, float] | None:
-    for section, arrival_s in zip(bus.sections, rough_arrivals_s(bus), strict=True):
-        if isinstance(section.end, StopAhead):
-            return section.end, arrival_s
-    return None
+RULES: dict[str, Callable[[], Controller]] = {
+    "unconditional": Unconditional,
+    "conditional": Conditional,
+    "holding": Holding,
+    "headway": HeadwayRule,
+    "priority": PriorityRule,
+}
+
+
+def _reach_s(snapshot: Snapshot) -> float:
+    """A plan must last until the next, also for a bus that is quicker than expected."""
+    return 2 * snapshot.interval_s + 60.0
+
+
+def _near(bus: Bus, snapshot: Snapshot) -> Iterator[Section]:
+    time_s = bus.ready_s
+    for section in bus.sections:
+        if time_s > snapshot.time_s + _reach_s(snapshot):
+            return
+        yield section
+        time_s += cruise_s(section)
+
+
+def _advice(bus: Bus, snapshot: Snapshot, urge: float) -> Iterator[SpeedAdvice]:
+    for section in _near(bus, snapshot):
+        if section.min_mps < section.max_mps:
+            yield SpeedAdvice(
+                bus.id, section.max_mps if urge > 0 else section.min_mps, section.index
+            )
+
+
+def _calls(
+    bus: Bus, snapshot: Snapshot, extension_s: float, early_s: float
+) -> Iterator[PriorityCall]:
+    for section in _near(bus, snapshot):
+        if isinstance(section.end, SignalAhead):
+            yield PriorityCall(section.end.signal_id, bus.id, extension_s, early_s)
+
+
+def _usual_headways_s(snapshot: Snapshot) -> dict[str, float]:
+    """Each line's mean, since one gap of a timetable may be far from the usual."""
+    gaps_s: dict[str, list[float]] = defaultdict(list)
+    for bus in snapshot.buses:
+        gaps_s[bus.line] += [stop.scheduled_headway_s for _, stop, _ in islice(rough_calls(bus), 1)]
+    return {line: fmean(each) if each else math.inf for line, each in gaps_s.items()}
+
+
+def _lag_s(leader: Bus | None, bus: Bus, follower: Bus | None) -> float:
+    """By how much the gap ahead is longer than it should be, at the bus's next stop."""
+    for _, stop, arrival_s in rough_calls(bus):
+        ahead_s, behind_s = leader_s(leader, stop), arrival_at_s(follower, stop.queue)
+        if ahead_s is None:
+            break
+        even_s = stop.scheduled_headway_s if behind_s is None else (behind_s - ahead_s) / 2
+        return arrival_s - ahead_s - even_s
+    return 0.0

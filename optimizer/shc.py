@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from optimizer.jit import compiled
-from optimizer.leeway import Floats
+from optimizer.problem import Floats
 from optimizer.swarm import Cost, Found, below, clip, evaluate_all
 
 

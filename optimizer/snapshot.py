@@ -45,6 +45,8 @@ class StopAhead:
     """Seconds that the bus stands here, however few people get on or off."""
     hold_until_s: float = 0.0
     """The time before which the timetable does not let it leave, or 0."""
+    max_hold_s: float = 0.0
+    """Seconds for which a plan may hold the bus here; 0 where it would block the road."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class SignalAhead:
     queue_ratio: float = 0.0
     """Flow over saturation flow in the bus's lane, from 0 to 0.8. It is 0 on a bus lane."""
     is_overloaded: bool = False
-    """Whether a green lately ended with a queue. Sensed where no volumes are stated."""
+    """Whether some green lately ended with a queue. Sensed where no volumes are stated."""
 
 
 @dataclass(frozen=True)
@@ -157,6 +159,8 @@ class Green:
     """Cars that come for it each second, on all the lanes that it serves."""
     flow_ratio: float
     """Flow over saturation flow on its busiest lane, from 0 to about 1."""
+    left_over: float = 0.0
+    """Cars that it has lately left standing in each cycle. Sensed where no volumes are stated."""
 
 
 @dataclass(frozen=True)

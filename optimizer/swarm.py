@@ -1,4 +1,4 @@
-"""What every search shares: the unit cube, the first population and the budget.
+"""What every search shares: the unit cube, a first population and a budget.
 
 A search is search(cost, data, population, budget, rng) -> (best genes, their cost, evaluations).
 It minimises cost(genes, data), and knows nothing of buses.
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from optimizer.jit import compiled, kernel, with_cost
-from optimizer.leeway import Floats
+from optimizer.problem import Floats
 
 POPULATION = 50
 
@@ -28,17 +28,8 @@ class Result:
 
 
 def minimise(
-    search: Search,
-    cost: Cost,
-    data: Any,
-    genes: int,
-    budget: int,
-    rng: np.random.Generator,
-    size: int = POPULATION,
+    search: Search, cost: Cost, data: Any, population: Floats, budget: int, rng: np.random.Generator
 ) -> Result:
-    """Search from a random population that includes the middle of the cube."""
-    population = rng.random((min(size, budget), genes))
-    population[0] = 0.5
     return Result(*with_cost(search, cost, data, population, budget, rng))
 
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from optimizer.jit import compiled, kernel
-from optimizer.leeway import Floats
-from optimizer.problem import Integers
+from optimizer.problem import Floats, Integers
 from optimizer.swarm import Cost, Found, below, clip, copy_genes, evaluate_all, follow, lead, rank
 
 FEWEST_SALPS = 12

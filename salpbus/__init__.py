@@ -14,6 +14,7 @@ from salpbus.name_clashes import refuse_shadows
 
 if TYPE_CHECKING:
     from optimizer.plan import Controller as Controller
+    from optimizer.plan import Hold as Hold
     from optimizer.plan import Plan as Plan
     from optimizer.plan import PriorityCall as PriorityCall
     from optimizer.plan import SpeedAdvice as SpeedAdvice
@@ -50,7 +51,7 @@ if TYPE_CHECKING:
     __version__: str
 
 _EXPORTS = {
-    "optimizer.plan": ("Controller", "Plan", "PriorityCall", "SpeedAdvice", "Timing"),
+    "optimizer.plan": ("Controller", "Hold", "Plan", "PriorityCall", "SpeedAdvice", "Timing"),
     "optimizer.snapshot": (
         "Bus",
         "Green",

@@ -39,7 +39,11 @@ Objective = Annotated[
     ),
 ]
 Levers = Annotated[
-    options.Levers, Option(case_sensitive=False, help="What the controller may move.")
+    str,
+    Option(
+        metavar="A,B",
+        help="Any of speed, signals and holding, with commas; both (the first two); or all.",
+    ),
 ]
 Seed = Annotated[int, Option(metavar="N", help="Fixes the passengers, cars and disturbances.")]
 Begin = Annotated[

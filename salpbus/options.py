@@ -2,13 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+from bridge.records import LEVER_NAMES, LoopOptions, levers_named
 from bridge.records import Backend as Backend
-from bridge.records import Levers as Levers
-from bridge.records import LoopOptions, levers_named
 from optimizer.catalog import CONTROLLER_NAMES
 from optimizer.plan import Controller
 from scenarios.clock import LATEST_S, format_clock, parse_clock
@@ -17,6 +16,8 @@ from scenarios.errors import InputError
 Objective = Literal["passenger", "waiting"]
 Traffic = Literal["cars", "meso", "speeds"]
 Datum = Literal["wgs84", "gcj02", "bd09"]
+# Any of speed, signals and holding, with commas or as a list; or both (the first two), or all.
+Levers = str | Iterable[str]
 Clock = str | float | None
 
 BASELINE = "none"
@@ -56,13 +57,13 @@ class RunOptions:
     own: Callable[[], Controller] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("objective", "levers", "traffic", "backend"):
+        for name in ("objective", "traffic", "backend"):
             object.__setattr__(self, name, str(getattr(self, name)).strip().lower())
         object.__setattr__(self, "controller", controller_name(self.controller))
         if ":" not in self.controller:
             _check_choice("controller", self.controller, (*CONTROLLER_NAMES, "module:Class"))
         _check_choice("objective", self.objective, get_args(Objective))
-        _check_choice("levers", self.levers, get_args(Levers))
+        object.__setattr__(self, "levers", _levers(self.levers))
         _check_choice("traffic", self.traffic, get_args(Traffic))
         _check_choice("backend", self.backend, get_args(Backend))
         check_range("seed", self.seed, 0, MAX_SEED)
@@ -83,7 +84,9 @@ class RunOptions:
         return LoopOptions(
             seed=self.seed,
             interval_s=self.interval_s,
-            levers=levers_named(self.levers),
+            levers=levers_named(
+                str(self.levers).split(",") + ["holding"] * (self.controller == "holding")
+            ),
             compliance=self.compliance,
             position_noise_m=self.position_noise_m,
             latency_s=self.latency_s,
@@ -128,6 +131,17 @@ def seconds(option: str, time: Clock, *, is_sumos: bool = False) -> float | None
 def check_range(option: str, value: float, lowest: int, highest: int) -> None:
     if not lowest <= value <= highest:
         raise InputError(f"--{option} must be from {lowest:,} to {highest:,}, not {value}.")
+
+
+def _levers(levers: Levers) -> str:
+    """The same levers are always spelt the same, so that a batch finds its runs again."""
+    words = levers.replace("，", ",").split(",") if isinstance(levers, str) else levers
+    names = [str(word).strip().lower() for word in words] or [""]
+    for name in names:
+        _check_choice("levers", name, LEVER_NAMES)
+    chosen = levers_named(names)
+    single = (name for name in LEVER_NAMES if levers_named([name]) == chosen)
+    return next(single, ",".join(name for name in LEVER_NAMES if name in chosen))
 
 
 def _check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:

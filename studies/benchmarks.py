@@ -17,7 +17,6 @@ from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from salpbus.storage.files import read_summary
 from scenarios.clock import format_clock, parse_clock
 from studies import decisions, large_records, real_streets, search_benchmark
-from studies.guard_benchmark import count_cuts
 from studies.large_feed import write_large_feed
 from studies.resource_use import measure, measure_program
 from sumo_net import install
@@ -47,14 +46,6 @@ def searches() -> None:
             if "mealpy" in results and name != "mealpy":
                 text += f", {results['mealpy'][0] / time_s:.0f} times as fast as mealpy"
             print(text)
-
-
-@app.command()
-def guard(scenario: str = "beijing-f4", controller: str = DEFAULT_CONTROLLER) -> None:
-    """How much of a morning's planned timings the guard cuts or withholds."""
-    options = RunOptions(controller=controller, traffic="speeds", begin_s=6 * 3600, end_s=10 * 3600)
-    cuts = count_cuts(scenario, options)
-    print(f"{cuts.cut_cycles} of {cuts.cycles} timings, {cuts.cut_s:.0f} of {cuts.asked_s:.0f} s")
 
 
 @app.command()

@@ -12,10 +12,9 @@ import numpy as np
 from optimizer import predictor
 from optimizer.catalog import SEARCH_NAMES
 from optimizer.descent import descent
-from optimizer.encoding import NEUTRAL, Encoding
-from optimizer.foresight import encode_with_foresight
-from optimizer.groups import EVALUATIONS_PER_GENE
-from optimizer.objective import FORESIGHT_OBJECTIVES
+from optimizer.encoding import NEUTRAL, Encoding, encode
+from optimizer.objective import PERSON_COST
+from optimizer.planner import EVALUATIONS_PER_GENE, first_population
 from optimizer.snapshot import Snapshot
 from optimizer.swarm import POPULATION, minimise
 from salpbus.options import EVALUATIONS
@@ -26,8 +25,7 @@ def times_and_gains(snapshots: Sequence[Snapshot]) -> dict[str, tuple[float, flo
 
     All have the same budget, of which "foresight" spends only what it would in a run.
     """
-    weights = FORESIGHT_OBJECTIVES["passenger"]
-    encodings = [encode_with_foresight(snapshot, weights) for snapshot in snapshots]
+    encodings = [encode(snapshot, PERSON_COST) for snapshot in snapshots]
     unchanged = fmean(predictor.cost(np.full(e.genes, NEUTRAL), e.problem) for e in encodings)
     solvers: dict[str, Callable[[Encoding], float]] = {n: partial(_ours, n) for n in SEARCH_NAMES}
     solvers["foresight"] = _short_descent
@@ -44,20 +42,21 @@ def times_and_gains(snapshots: Sequence[Snapshot]) -> dict[str, tuple[float, flo
 
 def _ours(name: str, encoding: Encoding) -> float:
     search, rng = getattr(import_module(f"optimizer.{name}"), name), np.random.default_rng(1)
-    return minimise(search, predictor.cost, encoding.problem, encoding.genes, EVALUATIONS, rng).cost
+    population = first_population(encoding, POPULATION, rng)
+    return minimise(search, predictor.cost, encoding.problem, population, EVALUATIONS, rng).cost
 
 
 def _short_descent(encoding: Encoding) -> float:
     budget, rng = min(EVALUATIONS_PER_GENE * encoding.genes, EVALUATIONS), np.random.default_rng(1)
-    return minimise(descent, predictor.cost, encoding.problem, encoding.genes, budget, rng, 1).cost
+    population = first_population(encoding, 2, rng)
+    return minimise(descent, predictor.cost, encoding.problem, population, budget, rng).cost
 
 
 def _mealpy(encoding: Encoding) -> float:
     from mealpy import SSO, FloatVar
 
     genes, problem = encoding.genes, encoding.problem
-    population = np.random.default_rng(1).random((POPULATION, genes))
-    population[0] = NEUTRAL
+    population = first_population(encoding, POPULATION, np.random.default_rng(1))
     # The compiled entry itself, so that numba's look at the arguments is not held against mealpy.
     cost = predictor.cost.get_overload(predictor.cost.signatures[0])  # type: ignore[attr-defined]
     task = {

@@ -171,6 +171,14 @@ class Route:
         return frozenset(crossing.signal_id for crossing in self.crossings)
 
     @cached_property
+    def starts_m(self) -> Mapping[str, Sequence[float]]:
+        """Where each edge begins, for each time that it is driven."""
+        starts_m: dict[str, list[float]] = {}
+        for leg in self.legs:
+            starts_m.setdefault(leg.edge_id, []).append(leg.start_m)
+        return starts_m
+
+    @cached_property
     def visits(self) -> tuple[int, ...]:
         """For each stop, which of the route's visits to it this is, from 0.
 
@@ -237,6 +245,9 @@ class Roads(Protocol):
 
     def roadside_stop(self, place_id: str, end_m: float, vehicle_class: str) -> BusStop | None:
         """A halt on a lane or an edge, with no busStop. None inside a junction."""
+
+    def can_pass(self, lane_id: str) -> bool:
+        """Whether the traffic of a lane has another, to get past a bus that stands on it."""
 
     def edge(self, edge_id: str) -> tuple[float, float]:
         """Its length in metres and its highest speed limit."""

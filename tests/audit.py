@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from sumo_net.inputs.reader import read_inventory
-from sumo_net.outputs import read_switches
+from sumo_net.outputs import read_switches, read_visits
 
 
 def table(path):
@@ -36,6 +36,19 @@ def check_speeds(folder, inventory):
         elif row["kind"] == "release":
             in_force.remove(row["target"])
     return in_force
+
+
+def check_holds(folder):
+    """Returns the seconds of each hold. SUMO must have had the bus at a stop throughout."""
+    holds = [row for row in table(folder / "commands.csv") if row["kind"] == "hold"]
+    visits = read_visits(folder / "sumo", {row["target"] for row in holds})
+    for row in holds:
+        from_s, held_s = float(row["time"]), float(row["value"])
+        [visit] = (v for v in visits[row["target"]] if v.arrived_s <= from_s <= v.left_s)
+        # Those who come meanwhile may take longer to board than the hold has left.
+        assert -1 <= visit.left_s - from_s - held_s <= 1 + 2 * visit.boardings
+        assert held_s <= 90
+    return [float(row["value"]) for row in holds]
 
 
 def as_shown(program):
@@ -115,6 +128,7 @@ def check_run(folder):
     """Every promise, at each signal that got a command. Returns the debts by signal."""
     inventory = read_inventory(folder / "sumo" / "run.sumocfg")
     check_speeds(folder, inventory)
+    check_holds(folder)
     moved = {row["target"] for row in table(folder / "commands.csv") if row["kind"] == "phase"}
     shown, debts = shown_phases(folder), {}
     for signal_id in moved:

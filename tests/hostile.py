@@ -4,17 +4,17 @@ import math
 import random
 import sys
 
-from salpbus import Plan, PriorityCall, SignalAhead, SpeedAdvice, Timing
+from salpbus import Hold, Plan, PriorityCall, SignalAhead, SpeedAdvice, Timing
 
 
 class Anything:
-    """Wild speeds, timings and calls, for every bus and signal."""
+    """Wild speeds, timings, calls and holds, for every bus and signal."""
 
     def __init__(self):
         self.random = random.Random(4)
 
     def decide(self, snapshot):
-        pick = self.random.choice
+        pick, seconds = self.random.choice, [0, 0.3, 12.5, 45, 1e9]
         return Plan(
             speeds=[SpeedAdvice(bus.id, pick([0.01, 3, 9, 13, 40, 1e9])) for bus in snapshot.buses],
             timings=[
@@ -27,7 +27,15 @@ class Anything:
                 for ahead in range(-1, 3)
                 if pick([True, True, False])
             ],
-            calls=Calls().decide(snapshot).calls,
+            calls=[
+                PriorityCall(call.signal_id, call.bus_id, pick(seconds), pick(seconds))
+                for call in Calls().decide(snapshot).calls
+            ],
+            holds=[
+                Hold(bus.id, pick(seconds), pick([None, -1, section.index]), pick([None, 0, 1e9]))
+                for bus in snapshot.buses
+                for section in bus.sections
+            ],
         )
 
 
@@ -66,6 +74,13 @@ class Slowest:
         return Plan(speeds=[SpeedAdvice(bus.id, 0.1) for bus in snapshot.buses])
 
 
+class HoldsForever:
+    def decide(self, snapshot):
+        return Plan(
+            holds=[Hold(bus.id, 1e9, each.index) for bus in snapshot.buses for each in bus.sections]
+        )
+
+
 class Nonsense:
     """A different kind each time, always beside a request that would be fine alone."""
 
@@ -85,6 +100,9 @@ class Nonsense:
             lambda: Plan([fine], [Timing(signal.id, signal.cycle, [20])]),
             lambda: Plan([fine], [Timing(signal.id, signal.cycle, [20, math.inf, 20, 20])]),
             lambda: Plan([fine], calls=["go"]),
+            lambda: Plan([fine], calls=[PriorityCall(signal.id, bus, -1)]),
+            lambda: Plan([fine], holds=[Hold(bus, math.nan)]),
+            lambda: Plan([fine], holds=[Hold("no such bus", 9)]),
             lambda: Plan(speeds=7),
         ]
         self.turn += 1

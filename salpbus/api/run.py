@@ -58,7 +58,8 @@ def run(
     objective
         What a search minimises: waiting, riding and car delay, or the paper's waiting alone.
     levers
-        Whether bus speeds, signals or both are controlled.
+        What may be moved: any of "speed", "signals" and "holding", with commas or as a list.
+        "both" is the first two, and "all" is all three.
     seed
         One seed gives the same passengers, cars and disturbances under every controller.
     begin, end

@@ -44,6 +44,12 @@ class RouteTracer:
         name, point = f"{lane.id}@{end_m:g}", lane.point_at(end_m)
         return BusStop(name, name, name, lane.id, end_m, end_m, point, {}, {}, is_roadside=True)
 
+    def can_pass(self, lane_id: str) -> bool:
+        lane = self._network.lanes[lane_id]
+        others = [each for each in self._network.edges[lane.edge_id] if each is not lane]
+        classes = ("passenger",) if lane.admits("passenger") else ("passenger", "bus")
+        return any(other.admits(each) for other in others for each in classes)
+
     def edge(self, edge_id: str) -> tuple[float, float]:
         lanes = self._network.edges.get(edge_id)
         return (lanes[0].length_m, max(lane.speed_mps for lane in lanes)) if lanes else (0.0, 1.0)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bridge.cycle import Cycle
-from bridge.fixed_time import FixedTimeGuard
+from bridge.fixed_time import Approach, FixedTimeGuard
 from sumo_net.inventory import Phase, SignalProgram
 from tests import audit
 
@@ -35,21 +35,24 @@ def test_promises_hold_and_every_debt_is_paid(program, random):
     cycle = Cycle(program, 1.0)
     guard = FixedTimeGuard(cycle, 0.0, 0.0, 1.0)
     quiet_from_s = BUSY_CYCLES * cycle.length_s
+    calls = []
     shown, index, start_s, end_s = [], 0, 0, program.phases[0].duration_s
     for now_s in range(int((BUSY_CYCLES + QUIET_CYCLES) * cycle.length_s)):
         is_busy = now_s < quiet_from_s
         buses = SimpleNamespace(
             could_arrive=lambda _, b=is_busy: b, is_expected=lambda _, b=is_busy: b
         )
-        call = None
         if is_busy and random.random() < 0.03:
             greens = {
                 guard.number + n: [random.uniform(0, 90) for _ in cycle.greens] for n in (0, 1)
             }
             guard.request(greens if random.random() < 0.7 else {})
         elif is_busy and random.random() < 0.1:
-            call = random.randrange(len(cycle.greens)), now_s + random.uniform(0, 40)
-        if order := guard.step(now_s, buses, call):
+            link, arrival_s = random.randrange(len(cycle.greens)), now_s + random.uniform(0, 40)
+            most_s = (random.choice([0, 5, 30, 1e6]) for _ in range(3))
+            calls.insert(random.randrange(2), Approach(link, arrival_s, *most_s))
+        calls = [call for call in calls[:3] if call.arrival_s >= now_s]
+        if order := guard.step(now_s, buses, calls):
             assert (order.phase_index, order.natural_end_s) == (index, end_s)
             end_s += order.change_s
             assert end_s >= now_s

@@ -35,7 +35,8 @@ def section_times_s(result):
 @pytest.mark.parametrize("controller", ["Anything", "Calls", "Greedy"])
 @pytest.mark.parametrize("interval", [150, 37])
 def test_signals_keep_their_promises(run, controller, interval):
-    result = run(busy(arrivals_per_h=60), f"tests.hostile:{controller}", interval=interval)
+    hostile = f"tests.hostile:{controller}"
+    result = run(busy(arrivals_per_h=60), hostile, interval=interval, levers="all")
     debts = audit.check_run(result.folder)
     assert len(debts) == 2 and all(any(map(any, history)) for history in debts.values())
     assert result.metrics["buses_finished"] == 12 and not result.warnings
@@ -109,9 +110,17 @@ def test_nonsense_moves_nothing_and_is_reported(run):
 
 
 @pytest.mark.parametrize(
-    ("levers", "kinds"), [("speed", {"speed", "release"}), ("signals", {"phase"})]
+    ("levers", "kinds"),
+    [
+        ("speed", {"speed", "release"}),
+        ("signals", {"phase"}),
+        ("holding", {"hold"}),
+        ("both", {"speed", "release", "phase"}),
+        ("Holding, signals", {"phase", "hold"}),
+        ("all", {"speed", "release", "phase", "hold"}),
+    ],
 )
-def test_one_lever_alone(run, levers, kinds):
+def test_only_the_chosen_levers_move(run, levers, kinds):
     result = run(busy(4), "tests.hostile:Anything", levers=levers)
     assert {row["kind"] for row in audit.table(result.folder / "commands.csv")} == kinds
 

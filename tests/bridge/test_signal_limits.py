@@ -54,7 +54,7 @@ def test_an_actuated_green_is_not_cut_below_the_least_green(tmp_path, least_s):
     )
     # Left to its detectors, the cars' green would always run to its maximum.
     cars = '<flow id="c" from="NB" to="BS" end="1500" period="1.5" departSpeed="max"/>'
-    config = with_routes(tmp_path, BUS + flow(period=97) + cars, '<end value="1500"/>', signal)
+    config = with_routes(tmp_path, BUS + flow(period=53) + cars, '<end value="1500"/>', signal)
     assert least_s <= min(lengths_s(run(config, hostile.Calls), "B")["rrGGgG"]) < least_s + 8
 
 

@@ -5,48 +5,44 @@ It prices a finished plan on a snapshot, and shares no code with the predictor.
 
 import math
 
-from optimizer.encoding import HORIZON_S, SPREAD_PER_S, SPREAD_S
-from optimizer.outlook import rough_arrivals_s
+from optimizer.leeway import room_of
+from optimizer.predictor import SURPRISE
 from optimizer.snapshot import StopAhead
 
-SAMPLES = 4000
+SAMPLES = 3000
 
 
-def predict(snapshot, plan, weights):
+def predict(snapshot, plan, weights, spread_s):
     """The passengers' weighted seconds, and when each bus ends each section."""
     speeds = {(advice.bus_id, advice.section): advice.speed_mps for advice in plan.speeds}
-    timings = {(timing.signal_id, timing.cycle): timing.greens_s for timing in plan.timings}
+    calls = {(call.bus_id, call.signal_id): call for call in plan.calls}
+    holds = {(hold.bus_id, hold.section): hold.hold_s for hold in plan.holds}
     queues, arrivals_s, total = {}, {}, 0.0
     for bus in snapshot.buses:
         time_s, load, entry_mps = bus.ready_s, bus.load, bus.speed_mps
         rode_until_s = time_s
-        for section, rough_s in zip(bus.sections, rough_arrivals_s(bus), strict=True):
+        for section in bus.sections:
             speed_mps = speeds.get((bus.id, section.index), section.unguided_mps)
             time_s += driving_s(bus.vehicle, section, speed_mps, entry_mps)
             arrivals_s[bus.id, section.index] = time_s
             if not isinstance(section.end, StopAhead):
-                time_s += signal_wait_s(snapshot, timings, bus, section, time_s, rough_s)
+                call = calls.get((bus.id, section.end.signal_id))
+                time_s += signal_wait_s(snapshot, call, bus, section, time_s, spread_s)
                 entry_mps = math.inf
                 continue
             stop, entry_mps = section.end, 0.0
-            total += weights.ride * load * (time_s - rode_until_s)
-            rode_until_s = time_s
-            start = (
-                stop.queue.waiting,
-                max(stop.queue.opens_s, snapshot.time_s),
-                stop.queue.last_bus_s,
+            off, held_s = load * stop.alighting_share, holds.get((bus.id, section.index), 0)
+            total += weights.ride * (load * (time_s - rode_until_s) + (load - off) * held_s)
+            rode_until_s = time_s = time_s + held_s
+            waiting, since_s = queues.get(
+                stop.queue, (stop.queue.waiting, max(stop.queue.opens_s, snapshot.time_s))
             )
-            waiting, since_s, last_bus_s = queues.get(stop.queue, start)
             gap_s = max(time_s - since_s, 0)
             total += weights.wait * (waiting * gap_s + stop.arrivals_per_s * gap_s**2 / 2)
-            if last_bus_s is not None:
-                error_s = time_s - last_bus_s - stop.scheduled_headway_s
-                total += weights.irregularity * stop.arrivals_per_s * error_s**2 / 2
             waiting += stop.arrivals_per_s * gap_s
-            off = load * stop.alighting_share
             on = min(waiting, max(bus.vehicle.capacity - load + off, 0))
             load += on - off
-            queues[stop.queue] = waiting - on, since_s + gap_s, max(time_s, last_bus_s or -math.inf)
+            queues[stop.queue] = waiting - on, since_s + gap_s
             dwell_s = bus.vehicle.fixed_dwell_s + bus.vehicle.busier_door_s * max(on, off)
             time_s += max(dwell_s, stop.min_dwell_s)
     return total, arrivals_s
@@ -68,33 +64,28 @@ def driving_s(vehicle, section, speed_mps, entry_mps):
     return section.mixed_s + section.bus_lane_m / speed_mps + lost_s
 
 
-def signal_wait_s(snapshot, timings, bus, section, arrival_s, rough_s):
+def signal_wait_s(snapshot, call, bus, section, arrival_s, spread_s):
     """The mean over the times at which the bus may really arrive."""
-    ahead, signal = section.end, snapshot.signals[section.end.signal_id]
+    window, signal = section.end.window, snapshot.signals[section.end.signal_id]
     restart_s = cruise_mps(section) / (2 * bus.vehicle.acceleration_mps2)
-    spread_s = SPREAD_S + SPREAD_PER_S * (rough_s - snapshot.time_s)
-    if rough_s >= snapshot.time_s + HORIZON_S and 2 * spread_s >= signal.cycle_s:
-        return ahead.mean_wait_s + ahead.red_share * restart_s
 
-    def green_s(cycle):
-        greens_s = timings.get((signal.id, cycle), [green.duration_s for green in signal.greens])
-        changes_s = [
-            own - green.duration_s for own, green in zip(greens_s, signal.greens, strict=True)
-        ]
-        start_s, window = (
-            signal.cycle_start_s + (cycle - signal.cycle) * signal.cycle_s,
-            ahead.window,
-        )
-        return (
-            start_s + window.opens_s + sum(changes_s[: window.opens_after]),
-            start_s + window.closes_s + sum(changes_s[: window.closes_after]),
-        )
+    def green_s(ahead):
+        start_s, early_s, late_s = signal.cycle_start_s + ahead * signal.cycle_s, 0, 0
+        if call and ahead >= 0:
+            room = room_of(signal.leeway[min(ahead, 2)])
+            early_s = min(call.early_s, -room.lowest[window.opens_after])
+            late_s = min(call.extension_s, room.highest[window.closes_after])
+        return start_s + window.opens_s - early_s, start_s + window.closes_s + late_s
 
-    greens = [green_s(signal.cycle_at(arrival_s) + offset) for offset in range(-2, 4)]
+    def mean_wait_s(first_s, last_s):
+        cycle = signal.cycle_at(first_s) - signal.cycle
+        greens, total_s = [green_s(cycle + offset) for offset in range(-1, 4)], 0.0
+        for sample in range(SAMPLES):
+            time_s = first_s + (last_s - first_s) * (sample + 0.5) / SAMPLES
+            opens_s = next(opens_s for opens_s, closes_s in greens if time_s <= closes_s)
+            total_s += opens_s - time_s + restart_s if time_s < opens_s else 0
+        return total_s / SAMPLES
 
-    def wait_s(time_s):
-        opens_s = next(opens_s for opens_s, closes_s in greens if time_s <= closes_s)
-        return opens_s - time_s + restart_s if time_s < opens_s else 0
-
-    offsets_s = (spread_s * ((2 * sample + 1) / SAMPLES - 1) for sample in range(SAMPLES))
-    return sum(wait_s(arrival_s + offset_s) for offset_s in offsets_s) / SAMPLES
+    later_s = signal.cycle_start_s + 5 * signal.cycle_s
+    foreseen_s = mean_wait_s(arrival_s - spread_s, arrival_s + spread_s)
+    return (1 - SURPRISE) * foreseen_s + SURPRISE * mean_wait_s(later_s, later_s + signal.cycle_s)

@@ -14,7 +14,7 @@ def test_a_name_gives_its_controller():
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("salpbus.studies.ideas:Swarm", {}, "clone of its repository, as studies.ablations:Swarm"),
+        ("salpbus.studies.ideas:Swarm", {}, "clone of its repository .* studies.ablations:Swarm"),
         ("swarm", {}, "unknown controller 'swarm': choose none, foresight"),
         ("tssa", {"objective": "speed"}, "unknown objective 'speed'"),
         ("tssa", {"evaluations": 0}, "at least 1 evaluation"),

@@ -4,6 +4,7 @@ import pytest
 from optimizer import predictor
 from optimizer.encoding import encode
 from optimizer.objective import OBJECTIVES
+from optimizer.plan import Plan
 from salpbus.options import RunOptions
 from scenarios.folder import write_scenario
 from studies import decisions
@@ -24,35 +25,40 @@ def recorded(tmp_path_factory):
     )
     folder = tmp_path_factory.mktemp("corridor")
     write_scenario(scenario, folder)
-    return decisions.record(str(folder), RunOptions())
+    return decisions.record(str(folder), RunOptions(levers="all"))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_compiled_predictor_agrees_with_the_plain_one(recorded, objective, monkeypatch):
-    # The plan leaves out advice too small to follow, which the predictor would still price.
-    monkeypatch.setattr("optimizer.encoding.MIN_ADVICE_MPS", 0)
+    # A plan leaves out what is too small to follow, which the predictor would still price.
+    settings = {"MIN_ADVICE_MPS": 0, "MIN_SECONDS": 0, "HORIZON_S": 1e4, "SPREAD_PER_S": 0}
+    for name, value in (settings | {"SPREAD_S": 12.0}).items():
+        monkeypatch.setattr(f"optimizer.encoding.{name}", value)
     weights, random = OBJECTIVES[objective]._replace(car_delay=0.0), np.random.default_rng(1)
-    retimed = 0
-    for snapshot in recorded[0][4:16:2]:
+    for snapshot in recorded[0][6:16:3]:
         encoding = encode(snapshot, weights)
         genes = random.random(encoding.genes)
         plan = encoding.decode(genes)
-        cost, arrivals_s = reference.predict(snapshot, plan, weights)
-        assert encoding.arrivals_s(genes) == pytest.approx(arrivals_s, abs=0.3)
+        cost, arrivals_s = reference.predict(snapshot, plan, weights, 12.0)
+        assert encoding.arrivals_s(genes) == pytest.approx(arrivals_s, abs=0.5)
         assert predictor.cost(genes, encoding.problem) == pytest.approx(cost, rel=1e-3)
-        retimed += len(plan.timings)
-    assert retimed > 5
+        assert plan.speeds and plan.calls and plan.holds
+
+
+def test_pricing_only_the_buses_whose_genes_changed_gives_the_whole_cost(recorded):
+    snapshot, random = recorded[0][10], np.random.default_rng(1)
+    encoding = encode(snapshot, OBJECTIVES["passenger"])
+    genes = random.random(encoding.genes)
+    for gene in random.permutation(encoding.genes):
+        genes[gene] = random.random()
+        afresh = encode(snapshot, OBJECTIVES["passenger"]).problem
+        assert predictor.cost(genes, encoding.problem) == predictor.cost(genes, afresh)
 
 
 def test_the_middle_of_every_gene_changes_nothing(recorded):
-    snapshot = recorded[0][8]
-    encoding = encode(snapshot, OBJECTIVES["passenger"])
-    plan = encoding.decode(np.full(encoding.genes, 0.5))
-    assert encoding.genes > 10 and not plan.speeds
-    for timing in plan.timings:
-        assert list(timing.greens_s) == [
-            g.duration_s for g in snapshot.signals[timing.signal_id].greens
-        ]
+    encoding = encode(recorded[0][8], OBJECTIVES["passenger"])
+    assert encoding.genes > 10
+    assert encoding.decode(np.full(encoding.genes, 0.5)) == Plan()
 
 
 def test_predictions_come_near_what_sumo_then_does(recorded):

@@ -1,12 +1,12 @@
-"""The two rules, on buses 100 s from a stop at which one is due every 300 s."""
+"""The rules, on buses 100 s from a stop at which one is due every 300 s."""
 
 from dataclasses import replace
 
 import pytest
 
-from optimizer.outlook import rough_arrivals_s
-from optimizer.plan import Plan, PriorityCall
-from optimizer.rules import HeadwayRule, PriorityRule
+from optimizer.outlook import rough_calls
+from optimizer.plan import Hold, Plan, PriorityCall
+from optimizer.rules import Conditional, HeadwayRule, Holding, PriorityRule, Unconditional
 from optimizer.snapshot import Bus, Queue, Section, SignalAhead, Snapshot, StopAhead, Vehicle
 from tests import audit, tiny
 from tests.tiny import SIX
@@ -104,7 +104,33 @@ def test_the_rough_outlook_counts_dwells_holds_and_signal_waits(stop, leaves_s):
     end = StopAhead(Queue("A", "S", 0, 0, 0, None), 0.1, 0, 300, **stop)
     sections = section(0, end), section(1, SignalAhead("J0", 20, 0.5)), section(2, end)
     ahead = replace(bus("A1", 100), vehicle=Vehicle(acceleration_mps2=1), sections=sections)
-    assert rough_arrivals_s(ahead) == [50, leaves_s + 55, leaves_s + 125]
+    assert [time_s for *_, time_s in rough_calls(ahead)] == [50, leaves_s + 125]
+
+
+def asked(rule, *buses):
+    """Each bus's speed, and who calls the first signal, with the time 200 s before they are due."""
+    plan = rule.decide(replace(snapshot(*buses), time_s=200, interval_s=600))
+    calls = [call.bus_id for call in plan.calls if call.signal_id == "J0"]
+    return {each.bus_id: each.speed_mps for each in plan.speeds if each.section == 3}, calls
+
+
+def test_unconditional_hurries_every_bus_and_serves_the_latest_first():
+    buses = bus("A1", 300), bus("A2", 380), bus("A3", 900)
+    assert asked(Unconditional(), *buses) == ({"A1": 12, "A2": 12, "A3": 12}, ["A3", "A1", "A2"])
+
+
+def test_conditional_slows_a_bus_that_closes_on_the_one_ahead_and_gives_it_nothing():
+    buses = bus("A1", 300), bus("A2", 380), bus("A3", 900)
+    speeds_mps, calls = asked(Conditional(), *buses)
+    assert speeds_mps == {"A1": 12, "A2": 6, "A3": 12} and sorted(calls) == ["A1", "A3"]
+
+
+@pytest.mark.parametrize(("behind_s", "until_s"), [(700, 500), (1100, 300 + 0.8 * 300)])
+def test_holding_lasts_until_a_bus_is_midway_but_not_beyond_most_of_a_headway(behind_s, until_s):
+    buses = bus("A1", 300), bus("A2", 380), bus("A3", behind_s)
+    rule = Holding(most_of_headway=0.8, longest_s=60)
+    holds = rule.decide(replace(snapshot(*buses), time_s=200)).holds
+    assert [hold for hold in holds if hold.bus_id == "A2"] == [Hold("A2", 60, 4, until_s)]
 
 
 @pytest.mark.parametrize(("signal_m", "saved_s"), [(890, pytest.approx(90, abs=6)), (1100, 10)])
@@ -122,7 +148,8 @@ def test_on_the_street_priority_holds_or_hastens_the_green(run, signal_m, saved_
     assert free.metrics["bus_trip_s"] - called.metrics["bus_trip_s"] == saved_s
 
 
-def test_on_the_street_the_headway_rule_evens_out_buses_that_leave_unevenly(run):
+@pytest.mark.parametrize("rule", ["headway", "conditional", "holding"])
+def test_on_the_street_a_rule_evens_out_buses_that_leave_unevenly(run, rule):
     scenario = tiny.corridor(
         stops_m=range(0, 3001, 600),
         bus_lanes_m=[(0, 3000)],
@@ -130,5 +157,5 @@ def test_on_the_street_the_headway_rule_evens_out_buses_that_leave_unevenly(run)
         arrivals_per_h=240,
         dispatch={"spread_s": 60},
     )
-    free, guided = run(scenario), run(scenario, "headway")
+    free, guided = run(scenario), run(scenario, rule)
     assert guided.metrics["ahdr"] < 0.8 * free.metrics["ahdr"]

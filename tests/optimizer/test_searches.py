@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from optimizer import tssa
 from optimizer.catalog import SEARCH_NAMES
-from optimizer.leeway import repair, tabulate
+from optimizer.leeway import Room
 from optimizer.snapshot import Leeway
-from optimizer.swarm import minimise
+from optimizer.swarm import POPULATION, minimise
 
 GENES = 10
 SPHERE, RASTRIGIN, ACKLEY = range(3)
@@ -37,8 +37,10 @@ def shifted(genes, data):
 def search(name, function, seed, budget=20_000):
     random = np.random.default_rng(seed)
     data = np.array([*random.uniform(0.1, 0.9, GENES), function, 0])
+    population = random.random((POPULATION, GENES))
+    population[0] = 0.5
     algorithm = getattr(import_module(f"optimizer.{name}"), name)
-    return minimise(algorithm, shifted, data, GENES, budget, random), data
+    return minimise(algorithm, shifted, data, population, budget, random), data
 
 
 @pytest.mark.compiled
@@ -74,12 +76,15 @@ room = st.integers(0, 40)
 @given(st.lists(st.tuples(room, room, room, room, st.integers(-99, 99)), min_size=2, max_size=7))
 def test_repair_keeps_the_cycle_and_every_limit(greens):
     limits = [Leeway(-early, late, -cut, gain) for early, late, cut, gain, _ in greens]
-    shifts = np.array([0, *(wish for *_, wish in greens)], dtype=float)
-    repair(shifts, tabulate(limits), len(limits))
+    shifts = Room(limits).repaired([0, *(wish for *_, wish in greens)])
     assert shifts[0] == shifts[-1] == 0
     for limit, start_s, end_s in zip(limits, shifts, shifts[1:], strict=False):
         assert limit.earliest_end_s <= end_s <= limit.latest_end_s
         assert limit.least_change_s <= end_s - start_s <= limit.most_change_s
-    repaired = shifts.copy()
-    repair(shifts, tabulate(limits), len(limits))
-    assert (shifts == repaired).all()
+    assert Room(limits).repaired(shifts) == shifts
+
+
+def test_green_is_taken_from_those_that_miss_it_least():
+    """The first green gets 9 s. A second costs the third green twice what it does the second."""
+    room = Room([Leeway(-30, 30, -30, 30)] * 3)
+    assert room.moving(1, 9, [1, 1, 2]) == pytest.approx([0, 9, 3, 0])

@@ -1,0 +1,92 @@
+"""The promise on holding: a hold is capped, and blocks neither the only lane nor another bus."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from bridge.process import Sumo
+from bridge.records import Command
+from bridge.tracker import LiveBus, Tracker
+from optimizer.plan import Hold
+from sumo_net.inventory import Inventory
+from sumo_net.outputs import edge_of
+
+MAX_HOLD_S = 90.0
+# A held bus leaves when another comes this near behind it.
+CLEARANCE_M = 120.0
+
+
+def max_hold_s(inventory: Inventory, bus: LiveBus, call: int) -> float:
+    stop = inventory.stops.get(bus.trip.calls[call].stop_id)
+    is_last = call == len(bus.trip.calls) - 1
+    return MAX_HOLD_S if stop and not is_last and inventory.roads.can_pass(stop.lane_id) else 0.0
+
+
+class HoldGuard:
+    """A hold is added step by step once the doors are done, so it can end at any moment."""
+
+    def __init__(self, sumo: Sumo, inventory: Inventory, log: list[Command]) -> None:
+        self._vehicle = sumo.vehicle
+        self._inventory = inventory
+        self._log = log
+        # By bus and call: what the plan asks, and what each halted bus was told on arriving.
+        self._asked: dict[tuple[str, int], Hold] = {}
+        self._told: dict[str, tuple[int, Hold | None]] = {}
+        # Where in the log each hold that is under way stands.
+        self.under_way: dict[str, int] = {}
+
+    def accept(self, holds: Iterable[Hold], buses: Mapping[str, LiveBus]) -> None:
+        self._asked = {}
+        for hold in holds:
+            if bus := buses.get(hold.bus_id):
+                stops = (
+                    s.call
+                    for index, s in bus.ahead()
+                    if not s.crossing and hold.section in (None, index)
+                )
+                if (call := next(stops, None)) is not None:
+                    self._asked.setdefault((hold.bus_id, call), hold)
+
+    def step(self, now_s: float, tracker: Tracker) -> None:
+        for bus_id in self.under_way.keys() - tracker.halted.keys():
+            del self.under_way[bus_id]
+        for bus_id, bus in tracker.halted.items():
+            call, hold = self._told.get(bus_id, (-1, None))
+            if call != bus.call:
+                hold = self._asked.get((bus_id, bus.call))
+                self._told[bus_id] = bus.call, hold
+            if hold and not self._keep(now_s, tracker, bus, hold):
+                self._told[bus_id], bus.held_until_s = (bus.call, None), 0.0
+
+    def _keep(self, now_s: float, tracker: Tracker, bus: LiveBus, hold: Hold) -> bool:
+        """False once the hold is over."""
+        bus_id, step_s = bus.trip.id, self._inventory.step_s
+        at = self.under_way.get(bus_id)
+        # SUMO counts what is left of a halt down to one step, and the bus leaves in the next.
+        if self._vehicle.getStops(bus_id, 1)[0].duration > step_s:
+            return True
+        held_s = 0.0 if at is None else self._log[at].value
+        most_s = min(hold.hold_s, max_hold_s(self._inventory, bus, bus.call))
+        left_s = min(most_s - held_s, (math.inf if hold.until_s is None else hold.until_s) - now_s)
+        if left_s < step_s or self._is_in_the_way(tracker, bus):
+            return False
+        self._vehicle.setStopParameter(bus_id, 0, "duration", f"{2 * step_s:.3f}")
+        bus.held_until_s = now_s + left_s
+        if at is None:
+            self.under_way[bus_id] = len(self._log)
+            self._log.append(Command(now_s, "hold", bus_id, bus.lane_id, step_s, "holding"))
+        else:
+            self._log[at] = replace(self._log[at], value=round(held_s + step_s, 3))
+        return True
+
+    def _is_in_the_way(self, tracker: Tracker, bus: LiveBus) -> bool:
+        lane_id = self._inventory.stops[bus.trip.calls[bus.call].stop_id].lane_id
+        edge_id = edge_of(lane_id)
+        starts_m = bus.route.starts_m.get(edge_id, ())
+        along_m = min((bus.position_m - m for m in starts_m if m <= bus.position_m), default=0.0)
+        for other in tracker.running.values():
+            if other is not bus and (passes_m := other.route.starts_m.get(edge_id)):
+                at_m = tracker.locate(other).position_m
+                if any(0 <= start_m + along_m - at_m <= CLEARANCE_M for start_m in passes_m):
+                    return True
+        return False
