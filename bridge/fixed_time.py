@@ -91,6 +91,11 @@ class FixedTimeGuard:
         """Why this cycle differs from the program, once it does."""
         return self._reason if any(self._ordered_s) else None
 
+    @property
+    def intention(self) -> Reason | None:
+        """The same, from the moment that the change is chosen."""
+        return self._reason
+
     def request(self, greens_s: Mapping[int, Sequence[float]]) -> None:
         """Timings by cycle number, in place of all earlier ones."""
         self._wishes_s = {number: self._as_shifts(each) for number, each in greens_s.items()}

@@ -6,7 +6,7 @@ from contextlib import contextmanager, nullcontext
 from bridge.control import Control
 from bridge.dwell import DwellRule
 from bridge.ending import Ending
-from bridge.gui import Gui, gui_arguments
+from bridge.gui.window import Gui, gui_arguments
 from bridge.process import Sumo, WindowClosedError, running_sumo
 from bridge.records import LoopOptions, Outcome
 from bridge.running_speeds import RunningSpeeds

@@ -18,6 +18,10 @@ class Guidance(NamedTuple):
     speed_mps: float
     unguided_mps: float
 
+    @property
+    def is_slower(self) -> bool:
+        return self.speed_mps < self.unguided_mps
+
 
 class SpeedGuard:
     def __init__(self, sumo: Sumo, inventory: Inventory, seed: int, log: list[Command]) -> None:

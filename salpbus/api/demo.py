@@ -1,5 +1,6 @@
 """The call behind `salpbus demo`: Beijing line 601 with and without control."""
 
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,11 +35,12 @@ def demo(
     Parameters
     ----------
     gui
-        Whether to show the first controlled run in sumo-gui, before the comparison is made.
+        Whether to show a controlled run in sumo-gui first, with every car. The comparison is made
+        once that run ends or its window is closed.
     out, progress, valuation
         As for `compare`.
     """
-    source, watched = open_source(SCENARIO), replace(MORNING_PEAK, gui=gui)
+    source, watched = open_source(SCENARIO), replace(MORNING_PEAK, gui=gui, traffic="cars")
     source.check(watched)
     with (
         named_or_new(out, "demo") as folder,
@@ -48,14 +50,13 @@ def demo(
         from salpbus.batch.driver import Request, run_afresh
         from salpbus.batch.report import report_on
 
-        kept = [Run(source.name, name, 1.0, SEED) for name in CONTROLLERS]
         if gui:
-            from salpbus.simulation.run_folder import fill_run_folder
+            from salpbus.simulation.runner import simulate_into
 
-            # The window may be closed early, so the comparison makes this run again for itself.
-            shown = work / kept.pop().controller
-            shown.mkdir()
-            fill_run_folder(source, watched, shown, bars.add("sumo-gui"))
+            # The window may be closed early, so this run is no part of the comparison.
+            with tempfile.TemporaryDirectory(prefix="salpbus-") as shown:
+                simulate_into(source, watched, Path(shown), bars.add("sumo-gui"))
+        kept = [Run(source.name, name, 1.0, SEED) for name in CONTROLLERS]
         cases = [Case(source.name, 1.0)]
         request = Request([source], cases, CONTROLLERS, SEED, SEEDS, MORNING_PEAK)
         store = run_afresh(request, work, kept, bars.add("demo"))

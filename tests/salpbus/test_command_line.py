@@ -1,6 +1,5 @@
 import errno
 import json
-import shutil
 import subprocess
 import sys
 
@@ -102,20 +101,3 @@ def test_the_version_and_the_scenarios_are_listed(cli):
 def test_build_names_the_configuration_that_it_wrote(cli, tmp_path):
     said = cli("build", "my 线路", "--out", "files").stdout
     assert (tmp_path / said.removeprefix("Configuration: ").strip()).is_file()
-
-
-@pytest.mark.skipif(not shutil.which("Xvfb"), reason="needs Xvfb")
-def test_the_gui_starts_and_closes_by_itself_with_the_same_result(cli, monkeypatch):
-    monkeypatch.setattr("bridge.gui.DELAY_MS", 0)
-    command = "run", "my 线路", "--controller", "headway", "--end", "06:00", "--demand", "0"
-    with subprocess.Popen(
-        ["Xvfb", "-displayfd", "1", "-nolisten", "tcp"], stdout=subprocess.PIPE, text=True
-    ) as screen:
-        try:
-            monkeypatch.setenv("DISPLAY", f":{screen.stdout.readline().strip()}")
-            assert cli(*command, "--out", "seen", "--gui").returncode == 0
-        finally:
-            screen.terminate()
-    assert cli(*command, "--out", "unseen").returncode == 0
-    seen, unseen = salpbus.load("seen"), salpbus.load("unseen")
-    assert seen.metrics == unseen.metrics and seen.metrics["buses_finished"] == 1

@@ -1,0 +1,137 @@
+"""Chooses what to watch: one bus to its end, and each signal that lent it green until repaid."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bridge.control import Control
+from bridge.fixed_time import Reason
+from bridge.process import Sumo
+from bridge.signal_guard import SignalGuard
+from bridge.tracker import LiveBus
+
+# A signal this near is in the picture, and the run slows down for it.
+NEAR_M = 260.0
+_MOVING_MPS = 2.0
+# The picture waits no longer than this for the first bus to come near a signal.
+_OPENING_S = 180.0
+# A repaid loan is told of for this long, and one that is not repaid is watched for this long.
+_TOLD_S = 100.0
+_PATIENCE_S = 900.0
+
+
+class Ahead(NamedTuple):
+    """A bus's next stop line, and the letter that its signal shows there."""
+
+    signal_id: str
+    link: int
+    away_m: float
+    letter: str
+
+
+@dataclass
+class Loan:
+    """The green that a signal took from its other phases while the watched bus came up to it."""
+
+    since_s: float
+    borrowed_s: float = 0.0
+    owed_s: float = 0.0
+    repaid_at_s: float = math.inf
+
+
+class Director:
+    """It only asks SUMO and looks at the guards, so a run comes out the same as unwatched."""
+
+    def __init__(self, sumo: Sumo) -> None:
+        self._vehicle = sumo.vehicle
+        self._first_bus_s = math.inf
+        self._has_opened = self._has_borrowed = False
+        self.bus: LiveBus | None = None
+        self.ahead: Ahead | None = None
+        self.loans: dict[str, Loan] = {}
+
+    @property
+    def lender(self) -> str | None:
+        """The first signal that has yet to repay."""
+        return next((name for name, loan in self.loans.items() if loan.owed_s), None)
+
+    @property
+    def is_near_signal(self) -> bool:
+        return self.ahead is not None and self.ahead.away_m <= NEAR_M
+
+    def step(self, now_s: float, buses: Mapping[str, LiveBus], control: Control | None) -> None:
+        guards = control.signals if control else {}
+        # The order that extends a green may come in the very step in which the bus crosses.
+        if self.ahead and (guard := guards.get(self.ahead.signal_id)):
+            self._note_loan(now_s, guard)
+        self._follow_loans(now_s, guards)
+        if self.bus and self.bus.trip.id not in buses:
+            self.bus = None
+        if buses and self.bus is None and self.lender is None:
+            self._choose(now_s, buses)
+        elif self.bus and not (self._has_borrowed or self.is_near_signal):
+            self._cut_to_priority(now_s, buses, guards)
+        self.ahead = self._ahead_of(self.bus) if self.bus else None
+
+    def _choose(self, now_s: float, buses: Mapping[str, LiveBus]) -> None:
+        """The bus with the most signals left. The first must be moving, with one in sight."""
+        self._first_bus_s = min(self._first_bus_s, now_s)
+        is_late = self._has_opened or now_s > self._first_bus_s + _OPENING_S
+        fit = [bus for bus in buses.values() if is_late or self._is_fit_to_open(bus)]
+        if fit:
+            self.bus = max(
+                fit, key=lambda bus: (len(bus.route.crossings) - bus.crossing, -bus.call)
+            )
+            self._has_opened, self._has_borrowed = True, False
+
+    def _cut_to_priority(
+        self, now_s: float, buses: Mapping[str, LiveBus], guards: Mapping[str, SignalGuard]
+    ) -> None:
+        """Leave a bus that has had no priority for one that is getting it."""
+        for bus in buses.values():
+            guard = guards.get(bus.next_signal or "")
+            ahead = self._ahead_of(bus) if guard and doing(guard, now_s) == "priority" else None
+            if ahead and ahead.away_m <= NEAR_M:
+                self.bus, self._has_borrowed = bus, True
+                return
+
+    def _is_fit_to_open(self, bus: LiveBus) -> bool:
+        if self._vehicle.getSpeed(bus.trip.id) < _MOVING_MPS:
+            return False
+        ahead = self._ahead_of(bus)
+        return ahead is None or ahead.away_m <= NEAR_M
+
+    def _ahead_of(self, bus: LiveBus) -> Ahead | None:
+        return next((Ahead(*each) for each in self._vehicle.getNextTLS(bus.trip.id)), None)
+
+    def _note_loan(self, now_s: float, guard: SignalGuard) -> None:
+        is_giving = guard.activity(now_s) == "priority"
+        self._has_borrowed |= is_giving and self.is_near_signal
+        if is_giving and _owed_s(guard):
+            loan = self.loans.setdefault(guard.signal.id, Loan(now_s))
+            loan.repaid_at_s = math.inf
+
+    def _follow_loans(self, now_s: float, guards: Mapping[str, SignalGuard]) -> None:
+        for signal_id, loan in list(self.loans.items()):
+            if math.isinf(loan.repaid_at_s):
+                guard, before_s = guards[signal_id], loan.owed_s
+                loan.owed_s = _owed_s(guard)
+                # An extension that ends early with the bus was never borrowed in full.
+                if loan.owed_s > before_s or guard.activity(now_s) == "priority":
+                    loan.borrowed_s += loan.owed_s - before_s
+                loan.repaid_at_s = math.inf if loan.owed_s else now_s
+            if now_s > min(loan.repaid_at_s + _TOLD_S, loan.since_s + _PATIENCE_S):
+                del self.loans[signal_id]
+
+
+def doing(guard: SignalGuard, now_s: float) -> Reason | None:
+    """A priority shows from when it is chosen, as its orders go out at the last moment."""
+    is_chosen = guard.fixed is not None and guard.fixed.intention == "priority"
+    return "priority" if is_chosen else guard.activity(now_s)
+
+
+def _owed_s(guard: SignalGuard) -> float:
+    """In mid-cycle one green may have gained what the others have yet to lose, or the reverse."""
+    debts_s = guard.fixed.owed_s if guard.fixed else []
+    return max(sum(s for s in debts_s if s > 0), -sum(s for s in debts_s if s < 0))

@@ -1,0 +1,209 @@
+"""The sumo-gui window: its colours, its marks and captions, and the pace of the run in it."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from types import TracebackType
+from typing import Any, Self
+
+from bridge.control import Control
+from bridge.gui.camera import CAPTIONS_SHARE, CLOSEST_M, VIEW, Box, Camera
+from bridge.gui.captions import Captions, is_in_junction, legible
+from bridge.gui.director import Director, doing
+from bridge.process import Sumo
+from bridge.tracker import LiveBus
+from sumo_net.inventory import Inventory, Point
+
+Colour = tuple[int, int, int, int]
+
+# Simulated seconds in a real one: slow enough to read near a signal, and brisk between them.
+PACE_NEAR, PACE_FAR = 8.0, 30.0
+UNSEEN: Colour = (0, 0, 0, 0)
+UNGUIDED: Colour = (255, 255, 255, 255)
+SPED_UP: Colour = (40, 130, 255, 255)
+SLOWED: Colour = (255, 140, 20, 255)
+HELD: Colour = (170, 90, 240, 255)
+RING: Colour = (120, 132, 145, 255)
+BUS_LANE: Colour = (140, 48, 42, 255)
+MARKS: dict[str | None, Colour] = {
+    "priority": (255, 210, 63, 200),
+    "compensation": (130, 175, 230, 200),
+    None: UNSEEN,
+}
+LAMPS = {"G": "green", "g": "green", "y": "yellow", "Y": "yellow", "r": "red", "u": "red"}
+LEGEND = (
+    "Bus: blue sped up, orange slowed, purple held.   Signal: yellow priority, blue repaying.   "
+    "Close the window to end."
+)
+_CAPTION_LINES = 6
+# sumo-gui writes the type of a point of interest beside it, if that is not wholly unseen.
+_TEXT: Colour = (0, 0, 0, 1)
+_SETTINGS = """<viewsettings>
+    <scheme name="salpbus">
+        <background backgroundColor="232,235,228"/>
+        <edges laneShowBorders="1" showLinkDecals="1" showLinkRules="1" hideConnectors="1"/>
+        <vehicles vehicleQuality="1" vehicle_minSize="1" vehicle_exaggeration="1.1"/>
+        <persons personQuality="1" person_exaggeration="1"/>
+        <pois poiType_show="1" poiType_size="64" poiType_color="23,34,46"
+              poiType_bgColor="255,255,255,255" poiType_constantSize="1"/>
+    </scheme>
+    <delay value="0"/>
+</viewsettings>
+"""
+
+
+def gui_arguments(inventory: Inventory) -> tuple[str, ...]:
+    """Writes the view's settings beside the configuration."""
+    settings = inventory.config.resolve().with_name("view.xml")
+    settings.write_text(_SETTINGS, encoding="utf-8")
+    return (
+        *("--gui-settings-file", str(settings), "--window-size", "1280,800"),
+        *("--start", "true", "--quit-on-end", "true"),
+    )
+
+
+class Gui:
+    """While it is open, Ctrl-C ends the run as closing it does, with the results so far.
+
+    It sets the pace itself, as sumo-gui's delay cannot be changed once it runs. So it can wind
+    through the time in which there is no bus to see.
+    """
+
+    def __init__(self, sumo: Sumo, inventory: Inventory) -> None:
+        self._sumo = sumo
+        self._inventory = inventory
+        self._camera = Camera(sumo)
+        self._director = Director(sumo)
+        self._captions = Captions(sumo, inventory, self._director)
+        self._sent: dict[tuple[str, str], object] = {}
+        self._shown_at_s = time.monotonic()
+        self._is_winding = self._is_interrupted = False
+        self._handler: Any = None
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            self._handler = signal.signal(signal.SIGINT, self._interrupt)
+        self._paint()
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
+    ) -> None:
+        if self._handler is not None:
+            signal.signal(signal.SIGINT, self._handler)
+
+    def show(self, now_s: float, buses: Mapping[str, LiveBus], control: Control | None) -> bool:
+        """Bring the picture up to date. False once the user has asked to stop."""
+        director, before = self._director, self._director.bus
+        director.step(now_s, buses, control)
+        self._captions.note_gaps(now_s, buses)
+        was_winding, self._is_winding = self._is_winding, not (director.bus or director.loans)
+        if not (was_winding and self._is_winding):
+            # sumo-gui draws the last step meanwhile, and would show anything half changed.
+            self._keep_pace(PACE_NEAR if director.is_near_signal else PACE_FAR)
+            if director.bus is not before:
+                self._camera.cut()
+                for bus, ring in ((before, UNSEEN), (director.bus, RING)):
+                    if bus and bus.trip.id in buses:
+                        self._sumo.vehicle.highlight(bus.trip.id, ring, 16.0)
+            self._colour(now_s, buses, control)
+            lines = self._captions.lines(now_s, control)
+            with self._camera.framing(*self._subject()) as box:
+                self._write(lines, box)
+        return not self._is_interrupted
+
+    def _subject(self) -> list[Point]:
+        """What the picture must hold. A signal in it is labelled with its light."""
+        sumo, director, signals = self._sumo, self._director, self._inventory.signals
+        bus, ahead = director.bus, director.ahead
+        # A bus that is being teleported is nowhere.
+        is_seen = bus and sumo.vehicle.getRoadID(bus.trip.id)
+        points: list[Point] = [sumo.vehicle.getPosition(bus.trip.id)] if bus and is_seen else []
+        label = ""
+        if ahead and director.is_near_signal and ahead.signal_id in signals:
+            x, y = signals[ahead.signal_id].point
+            points.append((x, y))
+            light = LAMPS.get(ahead.letter, "off")
+            label = f" {self._captions.name_of(ahead.signal_id)}: {light} for the bus "
+            self._send(
+                lambda name, at: sumo.poi.setPosition(name, *at), "salpbus light", (x, y + 22)
+            )
+        self._send(sumo.poi.setType, "salpbus light", label)
+        if bus is None and director.loans:
+            points.append(signals[director.lender or list(director.loans)[-1]].point)
+        return points
+
+    def _colour(self, now_s: float, buses: Mapping[str, LiveBus], control: Control | None) -> None:
+        sumo = self._sumo
+        for bus_id, bus in buses.items():
+            if not is_in_junction(bus):
+                self._send(sumo.vehicle.setColor, bus_id, _bus_colour(bus_id, control))
+        for signal_id, guard in control.signals.items() if control else ():
+            mark = MARKS[doing(guard, now_s)]
+            self._send(sumo.polygon.setColor, f"salpbus signal {signal_id}", mark)
+        for lane in self._inventory.bus_lanes.values():
+            colour = BUS_LANE if lane.is_reserved(now_s) else UNSEEN
+            self._send(sumo.polygon.setColor, f"salpbus lane {lane.id}", colour)
+
+    def _write(self, lines: Sequence[str], box: Box) -> None:
+        left, bottom, right, top = box
+        wide_m, tall_m = right - left, CAPTIONS_SHARE * (top - bottom)
+        # Far wider than the picture, so that its edges never show as the picture moves.
+        xs, ys = (left - wide_m, right + wide_m), (bottom - top + bottom, bottom + tall_m)
+        corners = [(xs[0], ys[0]), (xs[1], ys[0]), (xs[1], ys[1]), (xs[0], ys[1])]
+        self._sumo.polygon.setShape("salpbus panel", corners)
+        blank = [""] * (_CAPTION_LINES - 1 - len(lines))
+        for number, line in enumerate([*lines, *blank, LEGEND]):
+            name = f"salpbus caption {number}"
+            self._send(self._sumo.poi.setType, name, line)
+            if line:
+                y = bottom + tall_m * (1 - number / _CAPTION_LINES)
+                self._sumo.poi.setPosition(name, (left + right) / 2, y)
+
+    def _keep_pace(self, pace: float) -> None:
+        time.sleep(max(self._shown_at_s + self._inventory.step_s / pace - time.monotonic(), 0.0))
+        self._shown_at_s = time.monotonic()
+
+    def _send(self, setter: Callable[[str, Any], object], name: str, value: object) -> None:
+        """Only what has changed, as each call waits for sumo-gui."""
+        if self._sent.get((setter.__name__, name)) != value:
+            self._sent[setter.__name__, name] = value
+            setter(name, value)
+
+    def _interrupt(self, *_: object) -> None:
+        self._is_interrupted = True
+
+    def _paint(self) -> None:
+        sumo, inventory = self._sumo, self._inventory
+        for lane in inventory.bus_lanes.values():
+            name, width_m = f"salpbus lane {lane.id}", 0.8 * lane.width_m
+            sumo.polygon.add(name, lane.shape, BUS_LANE, layer=5, lineWidth=width_m)
+        for each in inventory.signals.values():
+            disc = _circle(each.point, 32.0)
+            sumo.polygon.add(f"salpbus signal {each.id}", disc, UNSEEN, True, layer=-1)
+        served = {call.stop_id for trip in inventory.trips for call in trip.calls}
+        for stop in (inventory.stops[stop_id] for stop_id in sorted(served)):
+            (x, y), label = stop.point, legible(stop.name or stop.id)
+            sumo.poi.add(f"salpbus stop {stop.id}", x, y - 20.0, _TEXT, label, 200)
+        x, y = inventory.stops[inventory.trips[0].calls[0].stop_id].point
+        sumo.polygon.add("salpbus panel", _circle((x, y), 1.0), (255,) * 4, True, layer=500)
+        sumo.poi.add("salpbus light", x, y, _TEXT, "", 250)
+        for number in range(_CAPTION_LINES):
+            sumo.poi.add(f"salpbus caption {number}", x, y, _TEXT, "", 600)
+        sumo.gui.setBoundary(VIEW, x - CLOSEST_M / 2, y - 1, x + CLOSEST_M / 2, y + 1)
+
+
+def _bus_colour(bus_id: str, control: Control | None) -> Colour:
+    if control and bus_id in control.holds.under_way:
+        return HELD
+    if control and (guidance := control.speeds.in_force.get(bus_id)):
+        return SLOWED if guidance.is_slower else SPED_UP
+    return UNGUIDED
+
+
+def _circle(centre: Point, radius_m: float) -> list[Point]:
+    angles = (math.tau * step / 36 for step in range(37))
+    x, y = centre
+    return [(x + radius_m * math.cos(a), y + radius_m * math.sin(a)) for a in angles]
