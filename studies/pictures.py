@@ -3,13 +3,16 @@
 import io
 import tempfile
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
+from unittest import mock
 
 import typer
 from PIL import Image, ImageOps
 from playwright.sync_api import Page
 
 import salpbus
+from bridge.gui.camera import VIEW
+from bridge.gui.window import Gui
 from salpbus import cli
 from studies.browser import blank_page
 
@@ -25,7 +28,8 @@ def make(
         Path | None, typer.Option(metavar="DIR", help="A demo's folder; by default it is run.")
     ] = None,
 ) -> None:
-    """Write docs/report.png and docs/replay.gif."""
+    """Write docs/report.png, docs/replay.gif and docs/gui.png."""
+    write_gui(DOCS / "gui.png")
     with tempfile.TemporaryDirectory(prefix="salpbus-") as scratch:
         report = salpbus.report(demo) if demo else salpbus.demo(out=scratch, progress=True).report
         with blank_page(width=1000, scale=1.25) as page:
@@ -62,6 +66,31 @@ def write_replay(page: Page, path: Path) -> None:
     palette = frames[0].quantize(255, Image.Quantize.FASTOCTREE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(path, save_all=True, append_images=rest, duration=FRAME_MS, loop=0, optimize=True)
+
+
+def write_gui(path: Path) -> None:
+    """The first moment in which the watched bus rolls up to a green that is held for it."""
+    show = Gui.show
+    taken: list[float] = []
+
+    def show_until_taken(gui: Gui, now_s: float, *street: Any) -> bool:
+        if taken:
+            return False
+        show(gui, now_s, *street)
+        if any("PRIORITY: green" in line for line in gui.lines):
+            # sumo-gui takes it after the next step.
+            taken.append(now_s)
+            gui.sumo.gui.screenshot(VIEW, str(path))
+        return True
+
+    with (
+        tempfile.TemporaryDirectory(prefix="salpbus-") as scratch,
+        mock.patch.object(Gui, "show", show_until_taken),
+    ):
+        salpbus.run("beijing-f1", controller="unconditional", end="07:00", gui=True, out=scratch)
+    if not taken:
+        raise RuntimeError("No bus was seen to get priority.")
+    Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE).save(path, optimize=True)
 
 
 def _picture(png: bytes) -> Image.Image:

@@ -72,7 +72,8 @@ class Gui:
     """
 
     def __init__(self, sumo: Sumo, inventory: Inventory) -> None:
-        self._sumo = sumo
+        self.sumo = sumo
+        self.lines: list[str] = []
         self._inventory = inventory
         self._camera = Camera(sumo)
         self._director = Director(sumo)
@@ -107,16 +108,16 @@ class Gui:
                 self._camera.cut()
                 for bus, ring in ((before, UNSEEN), (director.bus, RING)):
                     if bus and bus.trip.id in buses:
-                        self._sumo.vehicle.highlight(bus.trip.id, ring, 16.0)
+                        self.sumo.vehicle.highlight(bus.trip.id, ring, 16.0)
             self._colour(now_s, buses, control)
-            lines = self._captions.lines(now_s, control)
+            self.lines = self._captions.lines(now_s, control)
             with self._camera.framing(*self._subject()) as box:
-                self._write(lines, box)
+                self._write(self.lines, box)
         return not self._is_interrupted
 
     def _subject(self) -> list[Point]:
         """What the picture must hold. A signal in it is labelled with its light."""
-        sumo, director, signals = self._sumo, self._director, self._inventory.signals
+        sumo, director, signals = self.sumo, self._director, self._inventory.signals
         bus, ahead = director.bus, director.ahead
         # A bus that is being teleported is nowhere.
         is_seen = bus and sumo.vehicle.getRoadID(bus.trip.id)
@@ -136,7 +137,7 @@ class Gui:
         return points
 
     def _colour(self, now_s: float, buses: Mapping[str, LiveBus], control: Control | None) -> None:
-        sumo = self._sumo
+        sumo = self.sumo
         for bus_id, bus in buses.items():
             if not is_in_junction(bus):
                 self._send(sumo.vehicle.setColor, bus_id, _bus_colour(bus_id, control))
@@ -153,14 +154,14 @@ class Gui:
         # Far wider than the picture, so that its edges never show as the picture moves.
         xs, ys = (left - wide_m, right + wide_m), (bottom - top + bottom, bottom + tall_m)
         corners = [(xs[0], ys[0]), (xs[1], ys[0]), (xs[1], ys[1]), (xs[0], ys[1])]
-        self._sumo.polygon.setShape("salpbus panel", corners)
+        self.sumo.polygon.setShape("salpbus panel", corners)
         blank = [""] * (_CAPTION_LINES - 1 - len(lines))
         for number, line in enumerate([*lines, *blank, LEGEND]):
             name = f"salpbus caption {number}"
-            self._send(self._sumo.poi.setType, name, line)
+            self._send(self.sumo.poi.setType, name, line)
             if line:
                 y = bottom + tall_m * (1 - number / _CAPTION_LINES)
-                self._sumo.poi.setPosition(name, (left + right) / 2, y)
+                self.sumo.poi.setPosition(name, (left + right) / 2, y)
 
     def _keep_pace(self, pace: float) -> None:
         time.sleep(max(self._shown_at_s + self._inventory.step_s / pace - time.monotonic(), 0.0))
@@ -176,7 +177,7 @@ class Gui:
         self._is_interrupted = True
 
     def _paint(self) -> None:
-        sumo, inventory = self._sumo, self._inventory
+        sumo, inventory = self.sumo, self._inventory
         for lane in inventory.bus_lanes.values():
             name, width_m = f"salpbus lane {lane.id}", 0.8 * lane.width_m
             sumo.polygon.add(name, lane.shape, BUS_LANE, layer=5, lineWidth=width_m)

@@ -26,7 +26,7 @@ def test_it_opens_on_a_bus_and_its_signal_and_the_result_is_the_same(run, screen
     pictures, show = [], window.Gui.show
 
     def spy(gui, now_s, buses, control):
-        is_wanted, sumo = show(gui, now_s, buses, control), gui._sumo
+        is_wanted, sumo = show(gui, now_s, buses, control), gui.sumo
         heading = sumo.poi.getType("salpbus caption 0")
         if "line A" in heading and "A-0" in buses:
             bus = sumo.vehicle.getPosition("A-0"), sumo.vehicle.getSpeed("A-0")

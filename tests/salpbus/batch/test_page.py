@@ -60,6 +60,8 @@ def interval(row, column, scale=1.0):
 def check_answer(check, article):
     def told(metric):
         row = check.change(metric)
+        if row["low"] == row["high"] == 0:
+            return []
         is_decided = row["verdict"] != "undecided"
         return (
             [abs(row["difference"]), abs(100 * row["share"])] if is_decided else [row["difference"]]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from salpbus import Plan, PriorityCall, SpeedAdvice
+from salpbus import Hold, Plan, PriorityCall, SpeedAdvice
 from salpbus.simulation import figure_data, map_data
 from salpbus.simulation.drawn_buses import between
 from tests import tiny
@@ -49,6 +49,24 @@ def test_advice_and_priorities_are_marked_and_the_replay_stops_at_the_stops(run)
     assert (
         sketch["map"]["signals"][0][0] in ("near S0", "near S1") and sketch["map"]["main_streets"]
     )
+
+
+class Holds:
+    def decide(self, snapshot):
+        return Plan(holds=[Hold(bus.id, 40) for bus in snapshot.buses])
+
+
+def test_each_hold_is_marked_at_its_stop_for_as_long_as_it_lasted(run):
+    result = run(tiny.corridor(), Holds, levers="all", interval=20)
+    sketch = sketch_of(result)
+    [diagram], [bus] = sketch["diagrams"], sketch["replay"]["buses"]
+    holds = [row for row in result.table("commands") if row["kind"] == "hold"]
+    assert [held_s for held_s, _ in diagram["held"]][-1] == holds[-1]["value"] == 40
+    assert len(diagram["held"]) == len(holds) == len(bus["acts"])
+    time_s, at_m = diagram["held"][-1][1][0]
+    assert time_s == holds[-1]["time"] and at_m == pytest.approx(diagram["stops"][1][1], abs=10)
+    traces = result.figures()["Time and space, A: S0 to S2"].data
+    assert [trace.text[-1] for trace in traces if trace.name == "Hold"] == ["Held for 40 s"]
 
 
 def test_a_long_run_is_replayed_in_its_busiest_part_and_a_large_map_is_cut(run, monkeypatch):
