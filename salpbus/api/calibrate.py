@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from shutil import rmtree
@@ -56,6 +55,7 @@ def calibrate(
     if source.scenario is None:
         raise InputError(f"{scenario} is SUMO's own. Only a scenario folder can be calibrated.")
     from salpbus.calibration.loop import fit
+    from salpbus.calibration.precedence import with_notes
     from salpbus.calibration.records.reader import read_observations
     from salpbus.calibration.report import write_calibration_report
     from salpbus.calibration.sample import allowing_blanks
@@ -71,9 +71,7 @@ def calibrate(
             fitted, content = fit(source.scenario, found, 60 * car_minutes, work / "runs", bar)
         rmtree(work / "runs")
         basis = f"{found.kind} in {path.name}" if path else found.kind
-        sources = {**fitted.settings.sources, "calibrated against": basis, **content["fitted"]}
-        settings = fitted.settings.model_copy(update={"sources": sources})
-        write_scenario(replace(fitted, settings=settings), work)
+        write_scenario(with_notes(fitted, {"calibrated against": basis, **content["fitted"]}), work)
         content["wall_s"] = round(time.perf_counter() - started_s, 1)
         write_json(work / "calibration.json", content, indent=1)
         write_calibration_report(work)

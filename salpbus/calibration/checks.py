@@ -1,162 +1,95 @@
-"""Sets simulated trips beside observed ones that the fit did not see."""
+"""The criteria that a fit is held to. `passed` is None where the observations cannot tell."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from scipy import stats
 
-from salpbus.calibration.sample import Frame, Sample
-from scenarios.clock import format_clock
-from scenarios.geometry import Floats
+from salpbus.calibration.figures import LEAST_TRIPS, Json, plain_numbers
+from salpbus.calibration.sample import Sample
 
-PERIOD_S = 7200
-# FHWA's Traffic Analysis Toolbox, volume III (2004), gives the first three and the last.
-TIME_SHARE, TIME_S, PASSING_SHARE = 0.15, 60.0, 0.85
+# FHWA's Traffic Analysis Toolbox, volume III (2004), gives these four.
+TIME_SHARE, TIME_S, PASSING_SHARE, MAX_GEH = 0.15, 60.0, 0.85, 5.0
 SPREAD_SHARE = 0.25
-MAX_GEH = 5.0
-LEAST_TRIPS = 5
-# Each observed trip is set beside this many trips of each run, the nearest in time.
-NEIGHBOURS = 3
-LONGEST_HEADWAY_S = 2400.0
-
-Json = dict[str, Any]
-
-
-def check_line(frame: Frame, seen: Sample, unseen: Sample, runs: Sequence[Sample]) -> Json:
-    """The figures of one line. Each pair is observed, then simulated; None where there are none."""
-    spans = frame.spans(Sample.joined([seen, unseen]))
-    twins = Sample.joined([run.take(_nearest(unseen, run).T.ravel()) for run in runs])
-    copies = len(twins) // len(unseen)
-
-    def both(observed: Floats, simulated: Floats) -> tuple[Floats, Floats]:
-        """The simulated values count only where their observed twin has one."""
-        return observed, simulated + 0 * np.concatenate([observed] * copies)
-
-    def means(observed: Floats, simulated: Floats) -> list[Floats]:
-        return [np.nanmean(each, axis=0) for each in both(observed, simulated)]
-
-    first, last = spans[0] if spans else (0, 0)
-    periods = unseen.starts_s // PERIOD_S
-    cases = [
-        {"period": format_clock(period * PERIOD_S, brief=True), "part": part, "seconds": pair}
-        for part, span in enumerate(spans)
-        for period in np.unique(periods)
-        for pair in [
-            means(np.where(periods == period, unseen.span_s(span), math.nan), twins.span_s(span))
-        ]
-        if np.isfinite(pair).all()
-    ]
-    trips_s = both(unseen.span_s((first, last)), twins.span_s((first, last)))
-    whole = int(np.isfinite(trips_s[0]).sum())
-    hours = np.unique(unseen.starts_s // 3600)
-    by_hour = [
-        means(np.where(unseen.starts_s // 3600 == h, trips_s[0], math.nan), trips_s[1])
-        for h in hours
-    ]
-    variation, pairs = _headway_variation(seen, unseen, runs)
-    near_end = slice(last - max(round(0.1 * (last - first)), 1), last + 1)
-    since_first = [s.times_s - s.times_s[:, [first]] for s in (unseen, twins)]
-    counted = np.isfinite(unseen.boardings).sum(axis=0)
-    figures: Json = plain_numbers(
-        {
-            "line": frame.line.id,
-            "along_km": frame.along_m / 1000,
-            "whole_trips": whole,
-            "headway_pairs": pairs[last],
-            "travel_times": cases,
-            "trip_time_sd_s": [
-                np.nanstd(s, ddof=1) if whole >= LEAST_TRIPS else math.nan for s in trips_s
-            ],
-            "end_headway_cv": np.nanmean(variation[:, near_end], axis=1),
-            "boardings": [mean * counted for mean in means(unseen.boardings, twins.boardings)],
-            "time_along_s": means(*since_first),
-            "hours": hours,
-            "trip_time_by_hour_s": np.array(by_hour).T,
-            "headway_cv": variation,
-            "loads": means(unseen.loads, twins.loads),
-        }
-    )
-    return figures
+CARS_SHARE, CARS_S = 0.05, 30.0
+# A share of fewer cases gets no verdict.
+LEAST_CASES = 10
+# So many unseen values give a spread to about a sixth. With fewer, the fit to all trips is judged
+# on all of them, if those give the second number.
+BLIND_VALUES, LEAST_VALUES = 20, 10
+CONFIDENCE = 0.9
+# The key of each spread, and that of the number of values behind it.
+SPREADS = {"trip_time_sd_s": "whole_trips", "end_headway_cv": "headway_pairs"}
 
 
-def criteria(lines: Sequence[Json], *, times_only: bool = False) -> list[Json]:
-    """`passed` is None where the observations cannot tell."""
-    pairs_s = [case["seconds"] for line in lines for case in line["travel_times"]]
-    fits = [abs(ours - theirs) <= max(TIME_SHARE * theirs, TIME_S) for theirs, ours in pairs_s]
-    found = [_share("travel_time", fits)]
-    if times_only:
-        return found
-    for key in ("trip_time_sd_s", "end_headway_cv"):
-        found += [_ratio(key, line["line"], *line[key]) for line in lines]
+def criteria(lines: Sequence[Json], all_trips: Sequence[Json] = ()) -> list[Json]:
+    """lines are the figures of the unseen trips, and all_trips those of the fit to them all."""
+    others = {line["line"]: line for line in all_trips}
+    spreads = [_spread(key, line, others.get(line["line"])) for key in SPREADS for line in lines]
     counts = [pair for line in lines for pair in zip(*line["boardings"], strict=True)]
     gehs = [math.sqrt(2 * (a - b) ** 2 / ((a + b) or 1)) for a, b in counts if None not in (a, b)]
-    return [*found, _share("boardings_geh", [geh < MAX_GEH for geh in gehs])]
+    return [travel_time(lines), *spreads, _share("boardings_geh", [geh < MAX_GEH for geh in gehs])]
 
 
-def plain_numbers(value: Any) -> Any:
-    """For JSON: arrays as lists, few decimals, and None for NaN."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: plain_numbers(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain_numbers(each) for each in value]
-    if isinstance(value, float):
-        return round(value, 3) if math.isfinite(value) else None
-    return value
+def needs_all_trips(lines: Sequence[Json], all_trips: Sequence[Json]) -> bool:
+    return not all(each.get("unseen_only", True) for each in criteria(lines, all_trips))
+
+
+def travel_time(lines: Sequence[Json]) -> Json:
+    pairs_s = [case["seconds"] for line in lines for case in line["travel_times"]]
+    fits = [abs(ours - theirs) <= max(TIME_SHARE * theirs, TIME_S) for theirs, ours in pairs_s]
+    is_enough = sum(line["timed_trips"] for line in lines) >= LEAST_TRIPS
+    return _share("travel_time", fits) | ({} if is_enough else {"passed": None})
+
+
+def with_and_without_cars(pairs: Sequence[tuple[Sample, Sample]]) -> Json:
+    """The mean time of the same trips under the same luck. Without cars stands for observed."""
+    times_s = np.empty((2, 0))
+    for with_cars, without in pairs:
+        _, *rows = np.intersect1d(without.slots, with_cars.slots, return_indices=True)
+        tables_s = np.array([without.times_s[rows[0]], with_cars.times_s[rows[1]]])
+        tables_s += 0 * tables_s[::-1]
+        times_s = np.hstack([times_s, np.nanmax(tables_s, axis=2) - np.nanmin(tables_s, axis=2)])
+    theirs, ours = np.nanmean(times_s, axis=1)
+    is_near, count = abs(ours - theirs) <= max(CARS_SHARE * theirs, CARS_S), times_s.shape[1]
+    figures = {"observed": theirs, "simulated": ours, "error": ours / theirs - 1, "values": count}
+    passed = bool(is_near) if count >= LEAST_TRIPS else None
+    return {"criterion": "cars_trip_s", **plain_numbers(figures), "passed": passed}
 
 
 def _share(key: str, fits: Sequence[bool]) -> Json:
-    share = sum(fits) / len(fits) if fits else None
-    passed = None if share is None else share > PASSING_SHARE
+    met, cases = sum(fits), len(fits)
+    interval = stats.binomtest(met, cases).proportion_ci(CONFIDENCE, "wilson") if fits else None
     return {
         "criterion": key,
-        "met": sum(fits),
-        "cases": len(fits),
-        "share": share,
-        "passed": passed,
+        "met": met,
+        "cases": cases,
+        "share": met / cases if fits else None,
+        "interval": interval and plain_numbers(tuple(interval)),
+        "passed": met / cases > PASSING_SHARE if cases >= LEAST_CASES else None,
     }
 
 
-def _ratio(key: str, line: str, observed: float | None, simulated: float | None) -> Json:
+def _spread(key: str, unseen: Json, all_trips: Json | None) -> Json:
+    """`uncertainty` is the standard error of the observed spread, as a share of it."""
+    figures, least = unseen, BLIND_VALUES
+    if (
+        all_trips
+        and unseen[SPREADS[key]] < BLIND_VALUES
+        and all_trips[SPREADS[key]] >= LEAST_VALUES
+    ):
+        figures, least = all_trips, LEAST_VALUES
+    (observed, simulated), count = figures[key], figures[SPREADS[key]]
     error = simulated / observed - 1 if observed and simulated is not None else None
-    passed = None if error is None else abs(error) <= SPREAD_SHARE
-    figures = {"observed": observed, "simulated": simulated, "error": error}
-    return {"criterion": key, "line": line, **figures, "passed": passed}
-
-
-def _nearest(observed: Sample, run: Sample) -> np.typing.NDArray[np.intp]:
-    return np.argsort(np.abs(observed.starts_s[:, None] - run.starts_s), axis=1)[:, :NEIGHBOURS]
-
-
-def _headway_variation(
-    seen: Sample, unseen: Sample, runs: Sequence[Sample]
-) -> tuple[Floats, Floats]:
-    """The coefficient of variation at each stop, observed and simulated, and the pairs behind it.
-
-    A headway is signed, and taken only between trips that follow each other in the timetable, of
-    which at least one is unseen. The fit uses no headways.
-    """
-    observed = Sample.joined([seen, unseen])
-    rows = {key: row for row, key in enumerate(zip(observed.days, observed.slots, strict=True))}
-    pairs = [
-        (slot, row, rows[day, slot + 1])
-        for (day, slot), row in rows.items()
-        if slot >= 0 and (day, slot + 1) in rows and max(row, rows[day, slot + 1]) >= len(seen)
-    ]
-    stops = observed.times_s.shape[1]
-    theirs = np.array([observed.times_s[b] - observed.times_s[a] for _, a, b in pairs]).reshape(
-        -1, stops
-    )
-    theirs[np.abs(theirs) > LONGEST_HEADWAY_S] = math.nan
-    ours = []
-    for run in runs:
-        by_slot = dict(zip(run.slots, run.times_s, strict=True))
-        for (slot, _, _), known in zip(pairs, theirs, strict=True):
-            if slot in by_slot and slot + 1 in by_slot:
-                ours.append(by_slot[slot + 1] - by_slot[slot] + 0 * known)
-    counts = np.isfinite(theirs).sum(axis=0)
-    tables = theirs, np.array(ours).reshape(-1, stops)
-    variation = np.array([np.nanstd(t, axis=0, ddof=1) / np.nanmean(t, axis=0) for t in tables])
-    return np.where(counts >= LEAST_TRIPS, variation, math.nan), counts
+    return {
+        "criterion": key,
+        "line": unseen["line"],
+        "observed": observed,
+        "simulated": simulated,
+        "error": error,
+        "values": count,
+        "unseen_only": figures is unseen,
+        "uncertainty": None if error is None else round(1 / math.sqrt(2 * max(count - 1, 1)), 3),
+        "passed": None if error is None or count < least else abs(error) <= SPREAD_SHARE,
+    }

@@ -1,54 +1,71 @@
 """What can be read straight from the observations: dwell, dispatch, capacity and demand."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy import stats
 
+from salpbus.calibration.holding import waits
 from salpbus.calibration.hourly_means import HOUR_S, hours_covered, smooth, surprises
+from salpbus.calibration.layovers import termini_m
+from salpbus.calibration.precedence import KEPT, is_observed, with_fitted_rows, with_settings
 from salpbus.calibration.sample import Frame, Sample
+from salpbus.calibration.split import Samples
 from scenarios.clock import format_clock
 from scenarios.geometry import Floats
 from scenarios.model import Demand, Scenario
 from scenarios.settings import Dispatch, Dwell, Settings
 
-Samples = Mapping[Frame, Sample]
 LEAST_VISITS, LEAST_TRIPS = 30, 5
 # People do not come for longer than this before a bus, however long the gap.
 LONGEST_GAP_S = 3600.0
 DEMAND_WIDTH_S = 3000.0
+# The assumed demand has about so many at the busier door.
+USUAL_PASSENGERS = 2.5
+FURTHEST_START_S = 900.0
 
 
 def fit_directly(scenario: Scenario, samples: Samples, notes: dict[str, str]) -> Scenario:
     """notes gets a sentence for each topic: what was fitted, or why not."""
-    settings = scenario.settings
-    highest = np.nanmax([0, *(load for s in samples.values() for load in s.loads.ravel())])
-    capacity = max(settings.vehicle.capacity, min(math.ceil(highest), 1000))
-    if capacity > settings.vehicle.capacity:
+    vehicle = scenario.settings.vehicle
+    highest = max(np.nanmax(sample.loads, initial=0) for sample in samples.values())
+    capacity = min(math.ceil(highest), 1000)
+    if capacity > vehicle.capacity and not is_observed(scenario, "capacity"):
         notes["capacity"] = f"fitted: raised to {capacity}, the highest load counted"
-    changes = {
-        "dwell": _dwell(settings.dwell, list(samples.values()), notes),
-        "line_dispatch": settings.line_dispatch | _dispatch(settings, samples, notes),
-        "vehicle": settings.vehicle.model_copy(update={"capacity": capacity}),
-    }
+        scenario = with_settings(
+            scenario, vehicle=vehicle.model_copy(update={"capacity": capacity})
+        )
+    notes |= dict.fromkeys(("dwell", "dispatch"), KEPT)
+    if not is_observed(scenario, "dwell"):
+        scenario = with_settings(scenario, dwell=_dwell(scenario.settings, samples, notes))
+    if not is_observed(scenario, "dispatch"):
+        fitted_lines = _dispatch(scenario.settings, samples, notes)
+        scenario = with_settings(
+            scenario, line_dispatch=scenario.settings.line_dispatch | fitted_lines
+        )
     fitted = [row for frame, sample in samples.items() for row in _demand(frame, sample)]
+    demand = with_fitted_rows(scenario.demand, fitted, lambda row: (row.line_id, row.stop_id))
     notes["demand"] = "kept as it was: too few trips have passenger counts"
     if fitted:
         first, last = min(row.start_s for row in fitted), max(row.end_s for row in fitted)
         hours = " to ".join(format_clock(time_s, brief=True) for time_s in (first, last))
         stops = len({(row.line_id, row.stop_id) for row in fitted})
         notes["demand"] = f"fitted at {stops} stops from {hours}, and kept as it was elsewhere"
-    demand = (*fitted, *_outside(scenario.demand, fitted))
-    return replace(scenario, settings=settings.model_copy(update=changes), demand=demand)
+        if any(row.source == "observed" for row in demand):
+            notes["demand"] += " and where it is marked as observed"
+    return replace(scenario, demand=demand)
 
 
-def _dwell(before: Dwell, samples: Sequence[Sample], notes: dict[str, str]) -> Dwell:
-    """Termini are left out: buses lay over there."""
-    busier = np.concatenate([np.fmax(s.boardings, s.alightings)[:, 1:-1].ravel() for s in samples])
-    dwells_s = np.concatenate([s.dwells_s[:, 1:-1].ravel() for s in samples])
-    dwells_s[(dwells_s < 0) | (dwells_s > 600)] = math.nan
+def shows_dwell(samples: Samples) -> bool:
+    return bool(sum(np.isfinite(each.dwells_s).sum() for each in samples.values()) >= LEAST_VISITS)
+
+
+def _dwell(settings: Settings, samples: Samples, notes: dict[str, str]) -> Dwell:
+    before = settings.dwell
+    visits = [_plain_visits(frame, sample, settings) for frame, sample in samples.items()]
+    busier, dwells_s = np.concatenate(visits, axis=1)
     known = np.isfinite(dwells_s) & (busier > 0)
     if known.sum() >= LEAST_VISITS and np.ptp(busier[known]):
         line = stats.linregress(busier[known], dwells_s[known])
@@ -60,28 +77,41 @@ def _dwell(before: Dwell, samples: Sequence[Sample], notes: dict[str, str]) -> D
     if (per_s := _seconds_per_passenger(samples)) > 0:
         notes["dwell"] = (
             f"fitted: {per_s:.1f} s a passenger, from how running times rise with the counts. "
-            "The fixed part is kept, as it cannot be told from running time"
+            "The fixed part cannot be told from running time"
         )
         return Dwell(per_passenger_s=round(per_s, 2), fixed_s=before.fixed_s)
     if np.isfinite(dwells_s).sum() >= LEAST_VISITS and not np.isfinite(busier).any():
-        # The assumed demand has about two and a half passengers at the busier door.
-        fixed_s = float(np.clip(np.nanmean(dwells_s) - 2.5 * before.per_passenger_s, 0, 300))
+        fixed_s = np.nanmean(dwells_s) - USUAL_PASSENGERS * before.per_passenger_s
+        fixed_s = float(np.clip(fixed_s, 0, 300))
         notes["dwell"] = f"fitted: {fixed_s:.1f} s a stop. The time a passenger is kept: no counts"
         return Dwell(per_passenger_s=before.per_passenger_s, fixed_s=round(fixed_s, 1))
     notes["dwell"] = "kept as it was: the observations do not show it"
     return before
 
 
-def _seconds_per_passenger(samples: Sequence[Sample]) -> float:
+def _plain_visits(frame: Frame, sample: Sample, settings: Settings) -> Floats:
+    """Those at the busier door, and the dwell. Termini and waits for the timetable are left out."""
+    may_wait = waits(frame, settings.timetable)[sample.slots.clip(0)]
+    is_held = may_wait & ~(sample.arrivals_s > frame.scheduled_s(sample))
+    is_plain = frame.is_on_the_way[sample.patterns] & ~is_held
+    dwells_s = np.where((sample.dwells_s < 0) | (sample.dwells_s > 600), math.nan, sample.dwells_s)
+    return np.array([np.fmax(sample.boardings, sample.alightings)[is_plain], dwells_s[is_plain]])
+
+
+def _seconds_per_passenger(samples: Samples) -> float:
     """Zero unless the counts clearly explain part of the time between departures."""
-    pairs = [
-        (surprises(s.starts_s, count + 0 * time_s), surprises(s.starts_s, time_s + 0 * count))
-        for s in samples
-        for count, time_s in zip(
-            np.fmax(s.boardings, s.alightings).T[1:-1], s.sections_s.T, strict=False
-        )
-    ]
-    counts, times_s = np.concatenate(pairs, axis=1) if pairs else np.empty((2, 0))
+    pairs = [np.empty((2, 0))]
+    for frame, sample in samples.items():
+        is_left = frame.is_on_the_way[sample.patterns] & ~frame.uses_arrival[sample.patterns]
+        busier = np.where(is_left, np.fmax(sample.boardings, sample.alightings), math.nan)
+        sections_s = frame.sections_s(sample.times_s, sample.patterns)
+        for count, time_s in zip(busier.T, sections_s.T, strict=True):
+            pair = count + 0 * time_s, time_s + 0 * count
+            pairs.append(np.array([surprises(sample.starts_s, each) for each in pair]))
+    counts, times_s = np.concatenate(pairs, axis=1)
+    # A jam is not the passengers' doing.
+    furthest_s = np.nanquantile(np.abs(times_s), 0.98)
+    times_s = times_s.clip(-furthest_s, furthest_s)
     known = np.isfinite(counts)
     if known.sum() < LEAST_VISITS or not np.ptp(counts[known]):
         return 0.0
@@ -90,39 +120,47 @@ def _seconds_per_passenger(samples: Sequence[Sample]) -> float:
 
 
 def _dispatch(before: Settings, samples: Samples, notes: dict[str, str]) -> dict[str, Dispatch]:
-    """The spread about each line's usual lateness, which does not bunch buses."""
-    fitted = {}
+    fitted, told = {}, []
     for frame, sample in samples.items():
-        # GPS often misses the very first stop.
-        stop = (
-            int(np.isfinite(sample.times_s[:, :3]).sum(axis=0).argmax())
-            if np.isnan(sample.times_s[:, 0]).mean() > 0.5
-            else 0
+        late_s = _start_delays_s(frame, sample, before.dwell)
+        known = np.isfinite(late_s)
+        if known.sum() < LEAST_TRIPS:
+            continue
+        usual_s = np.nanmedian(late_s)
+        late_s = late_s.clip(usual_s - FURTHEST_START_S, usual_s + FURTHEST_START_S)
+        mean_s, variance = np.nanmean(late_s), np.nanvar(late_s, ddof=1)
+        # Times that were rounded seem to vary more.
+        variance = (variance - np.mean(sample.resolutions_s == 60) * 60**2 / 12).clip(0)
+        values = {"spread_s": math.sqrt(variance), "late_s": np.clip(mean_s, 0, 1800)}
+        fitted[frame.line.id] = dispatch = before.dispatch_of(frame.line.id).model_copy(
+            update={name: float(round(value)) for name, value in values.items()}
         )
-        late_s = (sample.times_s[:, stop] - frame.timetable_s[sample.slots.clip(0), stop])[
-            sample.slots >= 0
-        ]
-        # Where the dwell at the first stop is known, the bus set off before it.
-        late_s -= np.nan_to_num(
-            sample.dwells_s[sample.slots >= 0, stop] * _is_boarding(sample, stop)
-        )
-        late_s = late_s[np.isfinite(late_s)]
-        if len(late_s) >= LEAST_TRIPS:
-            deviations_s = np.clip(late_s - np.median(late_s), -900, 900)
-            fitted[frame.line.id] = Dispatch(
-                spread_s=round(float(np.std(deviations_s, ddof=1))),
-                recovery=before.dispatch_of(frame.line.id).recovery,
-            )
+        told.append(f"{dispatch.late_s:.0f} ± {dispatch.spread_s:.0f} s on {frame.line.id}")
     notes["dispatch"] = "kept as it was: too few departures can be matched to the timetable"
     if fitted:
-        spreads = ", ".join(f"{each.spread_s:.0f} s on {line}" for line, each in fitted.items())
-        notes["dispatch"] = f"fitted: departures vary about the timetable by {spreads}"
+        notes["dispatch"] = f"fitted: buses set off late by {', '.join(told)}"
     return fitted
 
 
-def _is_boarding(sample: Sample, stop: int) -> bool:
-    """Whether the halts at a stop are short enough to be boarding, not layovers."""
-    return bool(np.nanmedian(sample.dwells_s[:, stop]) < 90)
+def _start_delays_s(frame: Frame, sample: Sample, dwell: Dwell) -> Floats:
+    """How late each trip began to board, by the first stop at which most have a time.
+
+    GPS often misses the very first stop, and a layover may hide it.
+    """
+    late_s = sample.times_s - frame.scheduled_s(sample)
+    delays_s = np.full(len(sample), math.nan)
+    for number in np.unique(sample.patterns):
+        pattern, rows = frame.line.patterns[number], sample.patterns == number
+        near = frame.columns[number][np.array(pattern.stop_along_m) <= termini_m(pattern)[0]]
+        is_usual = np.isfinite(late_s[rows][:, near]).mean(axis=0) >= 0.5
+        delays_s[rows] = late_s[rows, near[is_usual.argmax()]]
+        dwells_s, boardings = sample.dwells_s[rows, near[0]], sample.boardings[rows, near[0]]
+        people = np.nan_to_num(np.nanmean(boardings), nan=USUAL_PASSENGERS)
+        usual_s = dwell.fixed_s + dwell.per_passenger_s * people
+        # A long halt at the first stop is a layover, and no boarding.
+        is_boarding = np.isfinite(dwells_s) & (np.nanmedian(dwells_s) < 90)
+        delays_s[rows] -= np.where(is_boarding, dwells_s, usual_s)
+    return delays_s
 
 
 def _demand(frame: Frame, sample: Sample) -> Iterator[Demand]:
@@ -132,7 +170,7 @@ def _demand(frame: Frame, sample: Sample) -> Iterator[Demand]:
         if counted.sum() < LEAST_TRIPS or stop_id in frame.stop_ids[:stop]:
             continue
         own = sample.take(counted)
-        times_s = own.starts_s + frame.offsets_s[stop]
+        times_s = own.starts_s + frame.offsets_s[own.patterns, stop]
         scheduled_s = np.sort(frame.timetable_s[np.isfinite(frame.timetable_s[:, stop]), stop])
         gaps_s = _gaps_s(own, scheduled_s, times_s, frame.timetable_s[:, stop])
         starts_s = hours_covered(np.concatenate([times_s - gaps_s, times_s + gaps_s]))
@@ -141,7 +179,8 @@ def _demand(frame: Frame, sample: Sample) -> Iterator[Demand]:
             return smooth(at_s + HOUR_S / 2, of_s, values, DEMAND_WIDTH_S)
 
         rates = mean(own.boardings[:, stop]) / mean(gaps_s) * HOUR_S
-        off, aboard = own.alightings[:, stop], own.loads[:, max(stop - 1, 0)]
+        before = np.where(frame.previous[:, stop] < 0, stop, frame.previous[:, stop])[own.patterns]
+        off, aboard = own.alightings[:, stop], own.loads[np.arange(len(own)), before]
         shares = np.nan_to_num(mean(off + 0 * aboard) / mean(aboard + 0 * off), nan=0.2).clip(0, 1)
         for start_s, rate, share in zip(
             starts_s.tolist(), rates.tolist(), shares.tolist(), strict=True
@@ -157,17 +196,3 @@ def _gaps_s(sample: Sample, scheduled_s: Floats, times_s: Floats, by_slot_s: Flo
     before = np.searchsorted(scheduled_s, np.where(np.isnan(own_s), times_s, own_s)) - 1
     own_gaps_s: Floats = gaps_s[before.clip(0, len(gaps_s) - 1)]
     return own_gaps_s.clip(30, LONGEST_GAP_S)
-
-
-def _outside(rows: Sequence[Demand], fitted: Sequence[Demand]) -> Iterator[Demand]:
-    """The parts of the earlier rows that the fitted ones do not cover."""
-    covered: dict[tuple[str, str], tuple[float, float]] = {}
-    for row in fitted:
-        key = row.line_id, row.stop_id
-        covered[key] = covered.get(key, (row.start_s,))[0], row.end_s
-    for row in rows:
-        from_s, to_s = covered.get((row.line_id, row.stop_id), (math.inf, math.inf))
-        if row.start_s < from_s:
-            yield replace(row, end_s=min(row.end_s, from_s))
-        if row.end_s > to_s:
-            yield replace(row, start_s=max(row.start_s, to_s))

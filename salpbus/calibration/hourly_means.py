@@ -1,6 +1,7 @@
 """Means by time of day from few trips: each hour borrows from the hours beside it."""
 
-from collections.abc import Sequence
+import itertools
+import math
 
 import numpy as np
 
@@ -8,9 +9,13 @@ from scenarios.geometry import Floats
 
 HOUR_S = 3600.0
 WIDTH_S = 2400.0
-WIDTHS_S = (WIDTH_S, 3600.0, 5400.0, 10_800.0)
 # The whole day's mean counts as this many trips, so that it fills in where there are none.
 DAY_WEIGHT = 0.1
+# A curve is fitted to the means of steps this long.
+STEP_S = 900.0
+# The sizes that a curve's swings may have, as shares, each with how likely it is beforehand.
+SWINGS = {0.01: 0.25, 0.05: 0.2, 0.1: 0.2, 0.2: 0.15, 0.4: 0.1, 0.8: 0.06, 1.6: 0.04}
+SWING_TIMES_S = (3600.0, 7200.0)
 
 
 def weights(at_s: Floats, times_s: Floats, width_s: float = WIDTH_S) -> Floats:
@@ -27,38 +32,37 @@ def smooth(at_s: Floats, times_s: Floats, values: Floats, width_s: float = WIDTH
     return means
 
 
-def surprises(times_s: Floats, values: Floats, width_s: float = WIDTH_S) -> Floats:
-    """How far each known value is from what the others lead one to expect at its time.
+def curve(at_s: Floats, times_s: Floats, shares: Floats, noise: float, level: float) -> Floats:
+    """What is likely to lie behind noisy shares, at each of at_s. Few leave it near zero.
 
-    They are scaled so that their spread is that of single trips, however few the others are.
+    It is a Gaussian process: a constant with a standard deviation of `level`, and swings over the
+    day. Each size and time of the swings counts by how well it explains the shares.
     """
-    errors, inflation = _left_out(times_s, values, width_s)
-    return errors / inflation
+    _, steps, counts = np.unique(times_s // STEP_S, return_inverse=True, return_counts=True)
+    steps_s, means = (np.bincount(steps, values) / counts for values in (times_s, shares))
+    sizes, lengths_s = np.array(list(itertools.product(SWINGS, SWING_TIMES_S))).T[..., None, None]
+
+    def covariances(of_s: Floats) -> Floats:
+        apart = math.sqrt(3) * np.abs(of_s[:, None] - steps_s) / lengths_s
+        matern: Floats = level**2 + sizes**2 * (1 + apart) * np.exp(-apart)
+        return matern
+
+    among = covariances(steps_s) + np.diag(noise**2 / counts)
+    pulls = np.linalg.solve(among, means[None, :, None])[..., 0]
+    merits = np.log([SWINGS[size] for size in sizes.ravel()])
+    merits -= (pulls @ means + np.linalg.slogdet(among)[1]) / 2
+    trust = np.exp(merits - merits.max())
+    likely: Floats = np.einsum("k,kas,ks->a", trust / trust.sum(), covariances(at_s), pulls)
+    return likely
 
 
-def best_width_s(times_s: Floats, columns: Sequence[Floats]) -> float:
-    """The width with which the other trips foretell each one best. Few trips want a wide one."""
-    errors = [
-        sum(np.nansum(_left_out(times_s, values, width_s)[0] ** 2) for values in columns)
-        for width_s in WIDTHS_S
-    ]
-    # A narrow width must earn its place, since it also follows the luck of SUMO's runs.
-    return max(w for w, error in zip(WIDTHS_S, errors, strict=True) if error <= 1.1 * min(errors))
-
-
-def _left_out(times_s: Floats, values: Floats, width_s: float) -> tuple[Floats, Floats]:
-    """Each value less the mean of the others, and how much that mean's own error adds."""
-    known = np.flatnonzero(np.isfinite(values))
-    errors, inflation = np.full((2, len(values)), np.nan)
-    # In blocks, so that memory does not grow with the square of the trips.
-    blocks = np.array_split(np.arange(len(known)), len(known) // 500 + 1) if len(known) > 2 else []
-    for block in blocks:
-        near = weights(times_s[known[block]], times_s[known], width_s)
-        near[np.arange(len(block)), block] = 0
-        near /= near.sum(axis=1, keepdims=True)
-        errors[known[block]] = values[known[block]] - near @ values[known]
-        inflation[known[block]] = np.sqrt(1 + (near**2).sum(axis=1))
-    return errors, inflation
+def surprises(times_s: Floats, values: Floats) -> Floats:
+    """Each known value less the mean of those around it in time."""
+    known = np.isfinite(values)
+    if not known.any():
+        return values
+    at_s = np.arange(times_s.min(), times_s.max() + STEP_S, STEP_S)
+    return values - np.interp(times_s, at_s, smooth(at_s, times_s, values))
 
 
 def hours_covered(times_s: Floats) -> Floats:

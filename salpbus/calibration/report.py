@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from salpbus.calibration.checks import Json
+from salpbus.calibration.figures import Json
 from salpbus.metrics.catalog import percent
 from salpbus.reports.pages import BLUE, GREY, INK, write_page
 from salpbus.storage.files import read_json
@@ -14,8 +14,9 @@ LABELS = {
     "trip_time_sd_s": "Standard deviation of trip time within 25%",
     "end_headway_cv": "Headway variation near the end within 25%",
     "boardings_geh": "Boardings with GEH under 5, at over 85% of stops",
+    "cars_trip_s": "Trip time with cars within 5% of that without",
 }
-VERDICTS = {True: "pass", False: "fail", None: "not checked"}
+VERDICTS = {True: "pass", False: "fail", None: "no verdict"}
 # The key of each figure's values and of its x, its title, its axes, and the factor on its values.
 _FIGURES = (
     ("time_along_s", "along_km", "Travel time along the line", "km", "minutes", 1 / 60),
@@ -29,34 +30,54 @@ def criterion_rows(content: Json) -> list[tuple[str, Json | None, Json]]:
     """Each criterion's label, with its outcome before and after the fit."""
     before = {(c["criterion"], c.get("line")): c for c in content["before"]["criteria"]}
     rows = [
-        (LABELS[key] + (f", line {line}" if line else ""), before.get((key, line)), after)
+        (_label(after), before.get((after["criterion"], after.get("line"))), after)
         for after in content["after"]["criteria"]
-        for key, line in [(after["criterion"], after.get("line"))]
     ]
     if cars := content["with_cars"]:
+        travel_time, *others = cars["criteria"]
         label = f"Mean travel time with cars, departures {' to '.join(cars['departures'])}"
-        rows.append((label, None, cars["criteria"][0]))
+        rows += [(label, None, travel_time), *((_label(each), None, each) for each in others)]
     return rows
+
+
+def _label(criterion: Json) -> str:
+    label = LABELS[criterion["criterion"]]
+    if line := criterion.get("line"):
+        label += f", line {line}"
+    return label if criterion.get("unseen_only", True) else f"{label} (all trips, so not blind)"
 
 
 def criterion_table(content: Json) -> list[list[str]]:
     """The same in words, under a header."""
     return [["On unseen trips", "before", "after", ""]] + [
-        [label, outcome(before), outcome(after), VERDICTS[after["passed"]]]
+        [label, outcome(before), _with_doubt(after), VERDICTS[after["passed"]]]
         for label, before, after in criterion_rows(content)
     ]
+
+
+def _with_doubt(criterion: Json) -> str:
+    return ", by chance ".join(filter(None, [outcome(criterion), doubt(criterion)]))
 
 
 def outcome(criterion: Json | None) -> str:
     if criterion is None:
         return "–"
-    if criterion["passed"] is None:
-        return "too few observations"
-    if "share" in criterion:
+    if criterion.get("share") is not None:
         return f"{criterion['met']} of {criterion['cases']} ({criterion['share']:.0%})"
+    if criterion.get("error") is None:
+        return "too few observations"
     style = "{:.0f} s" if criterion["criterion"].endswith("_s") else "{:.2f}"
     ours, theirs = style.format(criterion["simulated"]), style.format(criterion["observed"])
     return f"{ours} against {theirs} ({percent(criterion['error'])})"
+
+
+def doubt(criterion: Json) -> str:
+    """How far chance alone may have moved the outcome. Format 1 does not say."""
+    if interval := criterion.get("interval"):
+        return f"{interval[0]:.0%} to {interval[1]:.0%}"
+    if uncertainty := criterion.get("uncertainty"):
+        return f"±{uncertainty:.0%}"
+    return ""
 
 
 def write_calibration_report(folder: Path) -> Path:
@@ -70,6 +91,7 @@ def write_calibration_report(folder: Path) -> Path:
         rows=rows,
         verdicts=[VERDICTS[after["passed"]] for *_, after in rows],
         outcome=outcome,
+        doubt=doubt,
         names=VERDICTS,
         figures=line_figures(content),
     )

@@ -1,164 +1,93 @@
-"""Fits the speeds on mixed lanes, round by round, until SUMO's running times are the observed.
+"""The speeds on mixed lanes with which a line's sections take their usual times."""
 
-Observed times hold signal delay and dwell, and so do SUMO's. Only their difference moves a speed.
-"""
-
-import math
-from collections.abc import Iterable, Iterator, Sequence
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
-from salpbus.calibration.hourly_means import HOUR_S, best_width_s, hours_covered, smooth, surprises
-from salpbus.calibration.sample import Frame, Sample
+from salpbus.calibration.hourly_means import STEP_S
+from salpbus.calibration.records.observations import Flags
+from salpbus.calibration.running_times import PACES, Grid, mean_time_s
+from salpbus.calibration.sample import Frame
 from scenarios.geometry import Floats
+from scenarios.importing.speed_fit import CRAWL_KMH, TOWN_KMH
 from scenarios.model import RunningSpeed
-from sumo_net.inventory import Inventory, Route
+from sumo_net.constants import KMH
 
-LEAST_TRIPS = 3
-SLOWEST_MPS = 4 / 3.6
-# A section with less mixed lane than this cannot take up any time.
-LEAST_MIXED_M = 30.0
-USUAL_SPREAD, MAX_SPREAD = 0.15, 0.8
-MAX_RECOVERY = 0.95
-# Signals and dwell add spread of their own, so these two must move further than the gap.
-SPREAD_GAIN, RECOVERY_GAIN = 1.4, 5.0
-# Time that a section cannot take up goes to those within about this distance.
-REACH_M = 700.0
-
-
-class SpeedFit:
-    """One line's paces, in seconds a metre, for each section and each hour of departure."""
-
-    def __init__(
-        self, frame: Frame, observed: Sample, inventory: Inventory, top_mps: float, recovery: float
-    ) -> None:
-        self.frame, self._observed = frame, observed
-        self.is_fitted = np.isfinite(observed.sections_s).sum(axis=0) >= LEAST_TRIPS
-        timed_s = observed.starts_s[np.isfinite(observed.sections_s).any(axis=1)]
-        self._spans = frame.spans(observed)
-        self.hours_s = hours_covered(np.append(timed_s, timed_s + frame.offsets_s[-1]))
-        self._width_s = best_width_s(observed.starts_s, list(map(observed.span_s, self._spans)))
-        self._targets_s = self._by_hour(observed)
-        self._mixed_m = _mixed_m(frame, inventory, self.hours_s + HOUR_S / 2)
-        self._paces = np.full(self._targets_s.shape, 1.1 / top_mps)
-        sds_s = np.array(
-            [np.nanstd(surprises(observed.starts_s, s)) for s in observed.sections_s.T]
-        )
-        variation = np.nan_to_num(sds_s / np.nanmean(observed.sections_s, axis=0))
-        # Each section's own spread is uncertain, so it goes halfway to the line's.
-        typical = np.median(variation[self.is_fitted])
-        self._spread_shape = (1 + np.clip(variation / max(typical, 1e-6), 0, 3)) / 2
-        self.spread = USUAL_SPREAD
-        self.recovery = recovery
-        self.excess_share = 0.0
-
-    def adjust_paces(self, simulated: Sample, top_mps: float, step: float) -> None:
-        """Close this share of the gap. excess_share is then what no speed could take off."""
-        owed_s = step * np.nan_to_num(self._targets_s - self._by_hour(simulated))
-        owed_s[~self.is_fitted] = 0
-        middles_m = (self.frame.along_m[1:] + self.frame.along_m[:-1]) / 2
-        nearness = np.exp(-np.abs(middles_m[:, None] - middles_m) / REACH_M)
-        mixed_m = self._mixed_m * (self._mixed_m >= LEAST_MIXED_M) * self.is_fitted[:, None]
-        for _ in range(6):
-            wanted = self._paces + np.where(mixed_m > 0, owed_s / mixed_m, 0)
-            paces = np.clip(wanted, 1 / top_mps, 1 / SLOWEST_MPS)
-            owed_s -= (paces - self._paces) * mixed_m
-            self._paces = paces
-            for hour, left_s in enumerate(owed_s.T):
-                is_slowest, is_fastest = (
-                    paces[:, hour] >= 1 / SLOWEST_MPS,
-                    paces[:, hour] <= 1 / top_mps,
-                )
-                has_room = np.where(left_s[:, None] > 0, ~is_slowest, ~is_fastest)
-                shares = nearness * mixed_m[:, hour] * has_room
-                totals = shares.sum(axis=1)
-                passed_s = np.where(totals > 0, left_s / totals, 0) @ shares
-                owed_s[:, hour] = passed_s + left_s * (totals == 0)
-        self.excess_share = float(-owed_s.sum() / step / np.nansum(self._targets_s))
-
-    def spread_gaps(self, simulated: Sample) -> tuple[float, float, int]:
-        """The logarithm of observed over simulated trip-to-trip spread, and the trips behind it.
-
-        The first is of running times. The second is of lateness far along the line, which is what
-        bunches buses; without a timetable to go by it is taken to be the same.
-        """
-        ratios = (self._variances(self._observed) + 1) / (self._variances(simulated) + 1)
-        whole, quarters, lateness = (0.5 * np.log(ratios)).tolist()
-        trips = int(np.isfinite(self._observed.span_s(self._spans[0])).sum())
-        # With few whole trips, the quarters say more than the whole.
-        trust = trips / (trips + 10)
-        running = float(np.nansum([trust * whole, (1 - trust) * quarters]))
-        return running, running if math.isnan(lateness) else lateness, trips
-
-    def _variances(self, sample: Sample) -> Floats:
-        def variance(columns: Iterable[Floats]) -> float:
-            each = [surprises(sample.starts_s, column, self._width_s) ** 2 for column in columns]
-            return float(np.nanmean(each))
-
-        lateness_s = sample.times_s - self.frame.timetable_s[sample.slots]
-        lateness_s[sample.slots < 0] = math.nan
-        whole, *parts = map(sample.span_s, self._spans)
-        far_along = [lateness_s[:, end] for _, end in self._spans[-2:]]
-        return np.array([variance([whole]), variance(parts), variance(far_along)])
-
-    def adjust_spread(self, running_gap: float, lateness_gap: float) -> None:
-        """Drivers recover more where SUMO's lateness spreads more than its running times."""
-        growth = min(max(SPREAD_GAIN * (running_gap + lateness_gap) / 2, -1), 1)
-        self.spread = min(max(self.spread * math.exp(growth), 0.01), MAX_SPREAD)
-        left = (1 - self.recovery) * math.exp(-RECOVERY_GAIN * (running_gap - lateness_gap))
-        self.recovery = round(min(max(1 - left, 0.0), MAX_RECOVERY), 2)
-
-    def rows(self) -> Iterator[RunningSpeed]:
-        pairs = list(zip(self.frame.stop_ids, self.frame.stop_ids[1:], strict=False))
-        for section in np.flatnonzero(self.is_fitted).tolist():
-            if pairs[section] in pairs[:section]:
-                continue
-            spread = round(min(float(self.spread * self._spread_shape[section]), MAX_SPREAD), 2)
-            for start_s, pace in zip(
-                self.hours_s.tolist(), self._paces[section].tolist(), strict=True
-            ):
-                # The mean of one over a lognormal speed is above one over its mean.
-                kmh = min(round(3.6 * (1 + spread**2) / pace, 1), 130)
-                period_s = start_s, start_s + HOUR_S
-                yield RunningSpeed(self.frame.line.id, *pairs[section], *period_s, kmh, spread)
-
-    def _by_hour(self, sample: Sample) -> Floats:
-        """A run takes its speed from the hour in which the timetable begins the section."""
-        columns = zip(self.frame.offsets_s, sample.sections_s.T, strict=False)
-        centres_s = self.hours_s + HOUR_S / 2
-        return np.array(
-            [smooth(centres_s, sample.starts_s + s, column, self._width_s) for s, column in columns]
-        )
+# A bus goes no slower than CRAWL_KMH, or this share of its mean speed on a section that is jammed.
+JAM_SHARE, SLOWEST_KMH = 0.6, 1.5
+# A speed that saves no more than this is no faster.
+SAME_TIME_S = 0.5
+# Time that a section cannot take up goes to those within about the first distance, and to none
+# beyond the second but its neighbours.
+REACH_M, FURTHEST_M = 700.0, 2000.0
+# Periods in a row share a row of the table while their speeds differ by no more than this factor.
+SAME_SPEED = 1.04
 
 
-def adjust_spreads(fits: Sequence[tuple[SpeedFit, Sample]], step: float) -> None:
-    """Moves each line's spread and recovery, leaning on the others where it has few trips."""
-    table = np.array([fit.spread_gaps(simulated) for fit, simulated in fits])
-    gaps, trips = table[:, :2], table[:, 2]
-    pooled = np.average(gaps, axis=0, weights=trips + 1e-9)
-    for (fit, _), own, count in zip(fits, gaps, trips, strict=True):
-        trust = count / (count + 15)
-        fit.adjust_spread(*(step * (trust * own + (1 - trust) * pooled)).tolist())
-
-
-def _mixed_m(frame: Frame, inventory: Inventory, times_s: Floats) -> Floats:
-    """The metres of each section that are no bus lane, at each of these times."""
-    routes = {trip.route for trip in inventory.trips}
-    wanted = list(frame.stop_ids)
-    route = next(
-        (c for c in routes if [inventory.stops[s].gtfs_id for s in c.stop_ids] == wanted), None
+def pace_bounds(frame: Frame, tables_s: Floats, usual_s: Floats) -> tuple[Floats, Floats]:
+    """By cell: the quickest mean pace that still makes a difference, and the slowest allowed."""
+    quickest = PACES[(tables_s <= tables_s[..., :1] + SAME_TIME_S).sum(axis=-1) - 1]
+    jammed = usual_s / frame.lengths_m.clip(1)[:, None] / JAM_SHARE
+    slowest = jammed.clip(1 / (CRAWL_KMH * KMH), 1 / (SLOWEST_KMH * KMH))
+    # On a section that is all bus lane any speed will do.
+    has_room = quickest < 1 / (CRAWL_KMH * KMH)
+    return np.where(has_room, quickest, 1 / (TOWN_KMH * KMH)), np.where(
+        has_room, slowest, 1 / (TOWN_KMH * KMH)
     )
-    if route is None:
-        return np.repeat(np.diff(frame.along_m)[:, None], len(times_s), axis=1)
-    return np.array([_mixed_at(route, inventory, time_s) for time_s in times_s]).T
 
 
-def _mixed_at(route: Route, inventory: Inventory, time_s: float) -> Floats:
-    stops_m = np.array(route.stops_at_m)
-    mixed_m = np.diff(stops_m)
-    for leg in route.legs:
-        if leg.bus_lane_id and inventory.bus_lanes[leg.bus_lane_id].is_reserved(time_s):
-            mixed_m -= np.diff(
-                stops_m.clip(leg.start_m, leg.start_m + leg.length_m + leg.junction_m)
-            )
-    return mixed_m
+def shared_out(
+    frame: Frame, wanted_s: Floats, least_s: Floats, most_s: Floats
+) -> tuple[Floats, Floats]:
+    """By cell: the time within its bounds, and what is left that no section nearby can take up."""
+    nearness, times_s = _nearness(frame), wanted_s.clip(least_s, most_s)
+    left_s = wanted_s - times_s
+    for _, sign in itertools.product(range(4), (1, -1)):
+        room_s = most_s - times_s if sign > 0 else times_s - least_s
+        owed_s = (sign * left_s).clip(0)
+        asked = owed_s / np.maximum(nearness @ room_s, 1e-6)
+        granted_s = room_s / np.maximum(nearness @ asked, 1)
+        times_s = times_s + sign * granted_s * (nearness @ asked)
+        left_s = left_s - sign * asked * (nearness @ granted_s)
+    return times_s, left_s
+
+
+def paces_for(
+    tables_s: Floats, sigmas: Floats, times_s: Floats, quickest: Floats, slowest: Floats
+) -> Floats:
+    for _ in range(14):
+        paces: Floats = np.sqrt(quickest * slowest)
+        is_slow = mean_time_s(tables_s, paces, sigmas) > times_s
+        quickest, slowest = np.where(is_slow, quickest, paces), np.where(is_slow, paces, slowest)
+    return paces
+
+
+def speed_rows(
+    grid: Grid, paces: Floats, spreads: Floats, is_fitted: Flags
+) -> Iterator[RunningSpeed]:
+    """A section's rows reach from the first period in which a trip begins it to the last."""
+    for section in np.flatnonzero(is_fitted).tolist():
+        first, last = np.flatnonzero(grid.is_driven[section])[[0, -1]].tolist()
+        while first <= last:
+            ahead = paces[section, first : last + 1]
+            is_same = np.maximum.accumulate(ahead) <= SAME_SPEED * np.minimum.accumulate(ahead)
+            own = section, slice(first, first + int(is_same.sum()))
+            spread = round(float(spreads[own].mean()), 2)
+            # The mean of one over a lognormal speed is above one over its mean.
+            kmh = min(round((1 + spread**2) / float(paces[own].mean()) / KMH, 1), 130)
+            start_s = float(grid.middles_s[first]) - STEP_S / 2
+            end_s = start_s + STEP_S * int(is_same.sum())
+            yield RunningSpeed(*grid.frame.sections[section], start_s, end_s, kmh, spread)
+            first = own[1].stop
+
+
+def _nearness(frame: Frame) -> Floats:
+    """Between each two sections of one pattern."""
+    nearness = np.zeros((len(frame.sections),) * 2)
+    for number, own in enumerate(frame.columns):
+        along_m, sections = frame.along_m[number, own], frame.section_at[number, own[1:]]
+        apart_m = np.maximum(along_m[:-1, None] - along_m[1:], along_m[:-1] - along_m[1:, None])
+        near = np.where(apart_m < FURTHEST_M, np.exp(-apart_m.clip(0) / REACH_M), 0)
+        nearness[np.ix_(sections, sections)] = near
+    return nearness

@@ -1,56 +1,83 @@
-"""Parts each line's sound trips into those for the fit and those for the check."""
+"""Gathers each line's sound trips, and parts them into those for a trial fit and for its check."""
 
-from collections.abc import Sequence
+import datetime
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from salpbus.calibration import speed_fit
+from salpbus.calibration.layovers import without_layovers
 from salpbus.calibration.outliers import clean
-from salpbus.calibration.records.observations import Observations, account_lines
+from salpbus.calibration.records.observations import TIMETABLE, Observations, account_lines
 from salpbus.calibration.sample import Frame, Sample
 from salpbus.calibration.traces import ObservedTrip
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listing
 from scenarios.model import Scenario
 
-LEAST_TRIPS = 2 * speed_fit.LEAST_TRIPS - 1
+Samples = Mapping[Frame, Sample]
+# In all, and of each line that is fitted.
+LEAST_TRIPS, LEAST_LINE_TRIPS = 5, 2
+# From so many trips on they are parted in twos, so that each half has buses that follow each other.
+PAIRED_FROM = 16
 
 
-def split(
-    scenario: Scenario, found: Observations
-) -> tuple[dict[Frame, Sample], dict[Frame, Sample]]:
-    """Every other trip is kept from the fit."""
-    seen, unseen = {}, {}
+def gather(scenario: Scenario, found: Observations) -> dict[Frame, Sample]:
+    by_line: dict[str, list[ObservedTrip]] = defaultdict(list)
+    for trace in _of_like_days(scenario.date, found):
+        if trace.scheduled or np.isfinite(trace.times_s).any():
+            by_line[trace.line.id].append(without_layovers(trace, found))
+        else:
+            found.drop("trips with neither a time nor a trip id of the timetable", str(trace))
+    samples = {}
     for line in scenario.lines:
-        if traces := _placed([t for t in found.traces if t.line.id == line.id], found):
+        if traces := by_line.get(line.id):
             frame = Frame(line, scenario, traces)
-            sample = clean(frame, frame.sample(traces), found)
-            if len(sample) >= LEAST_TRIPS:
-                seen[frame] = sample.take(slice(0, None, 2))
-                unseen[frame] = sample.take(slice(1, None, 2))
+            sample = frame.sample(traces)
+            sample = sample if found.kind == TIMETABLE else clean(frame, sample, found)
+            if len(sample) >= LEAST_LINE_TRIPS:
+                samples[frame] = sample
             else:
-                cause = f"trips of lines with fewer than {LEAST_TRIPS}"
-                found.drop(cause, str(traces[0]), len(sample))
-    if not seen:
+                found.drop("trips that are the only one of their line", str(traces[0]), len(sample))
+    if sum(map(len, samples.values())) < LEAST_TRIPS:
         refusal = (
-            f"The {found.records:,} records ({found.kind}) give no line of {scenario.name} the "
+            f"The {found.records:,} records ({found.kind}) do not give {scenario.name} the "
             f"{LEAST_TRIPS} trips that a fit needs."
         )
         raise InputError("\n  ".join([refusal, *found.warnings, *account_lines(found.account())]))
+    return samples
+
+
+def split(samples: Samples) -> tuple[Samples, Samples]:
+    """Every other trip of each pattern, or every other two, is kept from the fit."""
+    seen, unseen = {}, {}
+    for frame, sample in samples.items():
+        is_unseen = np.zeros(len(sample), dtype=bool)
+        for pattern in np.unique(sample.patterns):
+            rows = np.flatnonzero(sample.patterns == pattern)
+            turns = np.arange(len(rows))
+            is_unseen[rows] = ((turns + 1) // 2 if len(rows) >= PAIRED_FROM else turns) % 2
+        is_unseen[-1] |= not is_unseen.any()
+        seen[frame], unseen[frame] = sample.take(~is_unseen), sample.take(is_unseen)
     return seen, unseen
 
 
-def _placed(traces: Sequence[ObservedTrip], found: Observations) -> list[ObservedTrip]:
-    """The trips on the main pattern, which alone is fitted, that have a time of day there."""
-    placed = []
-    for trace in traces:
-        on_main = trace.along(trace.line.patterns[0])
-        timed = [int(np.isfinite(each.times_s).sum()) for each in (trace, on_main)]
-        if timed[0] > timed[1]:
-            found.drop(
-                "times at stops off the line's main pattern", str(trace), timed[0] - timed[1]
-            )
-        if timed[1] or trace.scheduled:
-            placed.append(on_main)
-        else:
-            found.drop("trips with neither a time nor a trip id of the timetable", str(trace))
-    return placed
+def _of_like_days(date: datetime.date, found: Observations) -> Sequence[ObservedTrip]:
+    """The trips of days like the scenario's, or all of them if those are too few."""
+    kind = _kind_of(date)
+    like = [trace for trace in found.traces if _kind_of(trace.day) == kind]
+    others = [trace for trace in found.traces if _kind_of(trace.day) != kind]
+    if others and len(like) >= LEAST_TRIPS:
+        cause = f"trips of other days than {kind}, since the scenario is of {date:%A %Y-%m-%d}"
+        found.drop(cause, str(others[0]), len(others))
+        return like
+    if others:
+        kinds = listing(sorted({_kind_of(trace.day) for trace in others}))
+        found.warnings.append(
+            f"The scenario is of {date:%A %Y-%m-%d}, but it is fitted to records of {kinds}, "
+            "whose traffic may differ. import-gtfs --date chooses the day."
+        )
+    return found.traces
+
+
+def _kind_of(date: datetime.date) -> str:
+    return {5: "Saturdays", 6: "Sundays"}.get(date.weekday(), "weekdays")

@@ -1,20 +1,29 @@
 import datetime
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import salpbus
+from salpbus.calibration import loop
 from salpbus.calibration.records.reader import read_observations
-from salpbus.calibration.traces import align
+from salpbus.calibration.split import gather
+from scenarios.clock import format_clock
 from scenarios.folder import read_scenario, write_scenario
 from scenarios.model import RunningSpeed
 from tests import tiny
+from tests.salpbus.calibration import made_up
 from tests.tiny import SIX
+from tests.tiny_map import write_map
 
 STOPS_M = range(0, 4001, 1000)
-KMH = (30, 15, 24, 20)
+KMH = (30, 24, 28, 26, 15, 20)
+
+
+@pytest.fixture
+def few_runs(monkeypatch):
+    """For tests of the way through, which need no exact check."""
+    monkeypatch.setattr(loop, "MAX_CHECK_RUNS", 1)
 
 
 def corridor(**options):
@@ -27,54 +36,103 @@ def read(tmp_path, text, scenario=None):
     return read_observations(tmp_path / "seen.csv", scenario or corridor())
 
 
-def test_known_parameters_are_recovered_from_a_runs_own_stop_visits(run, tmp_path):
-    truth = corridor(
-        arrivals_per_h=90,
+def test_known_values_are_found_again_in_the_stop_visits_of_four_days(run, tmp_path):
+    options = {"trips": 40, "headway_s": 240, "signals_m": [750], "greens_s": (10, 46, 10, 10)}
+    truth = made_up.line(
+        len(KMH),
+        **options,
+        arrivals_per_h=45,
         alighting_share=0.4,
         dwell={"fixed_s": 6, "per_passenger_s": 3},
-        dispatch={"spread_s": 40},
+        dispatch={"spread_s": 40, "late_s": 30},
+        variation={"hour_spread": 0.1, "trip_spread": 0.1},
+        timetable={"holding_stops": {"A": ["S4"]}},
     )
     speeds = [
         RunningSpeed("A", f"S{n}", f"S{n + 1}", 0, 86400, kmh, 0.12) for n, kmh in enumerate(KMH)
     ]
-    observed = run(replace(truth, running_speeds=tuple(speeds)), seed=77).folder / "stop_visits.csv"
-    write_scenario(corridor(arrivals_per_h=20), tmp_path / "guess")
+    rows = []
+    for day in range(13, 17):
+        folder = run(replace(truth, running_speeds=tuple(speeds)), seed=100 + day).folder
+        header, *own = (folder / "stop_visits.csv").read_text().splitlines()
+        rows += [row.replace("2024-05-13", f"2024-05-{day}") for row in own]
+    (tmp_path / "seen.csv").write_text("\n".join([header, *rows]))
+    write_scenario(made_up.line(len(KMH), **options, arrivals_per_h=10), tmp_path / "guess")
 
-    result = salpbus.calibrate(tmp_path / "guess", observed=observed, out=tmp_path / "fitted")
+    result = salpbus.calibrate(
+        tmp_path / "guess", observed=tmp_path / "seen.csv", out=tmp_path / "out"
+    )
     fitted = read_scenario(result.folder)
-    dwell = fitted.settings.dwell
+    dwell, dispatch = fitted.settings.dwell, fitted.settings.dispatch_of("A")
     assert (dwell.fixed_s, dwell.per_passenger_s) == pytest.approx((6, 3), abs=0.2)
-    assert fitted.settings.dispatch_of("A").spread_s == pytest.approx(40, rel=0.3)
-    midday = [
-        row for row in fitted.demand if row.source == "fitted" and 7 <= row.start_s / 3600 <= 11
-    ]
-    assert np.mean([r.arrivals_per_h for r in midday if r.stop_id != "S4"]) == pytest.approx(
-        90, rel=0.1
-    )
-    assert np.mean(
-        [r.alighting_share for r in midday if r.stop_id in ("S1", "S2", "S3")]
-    ) == pytest.approx(0.4, abs=0.05)
+    assert (dispatch.late_s, dispatch.spread_s) == pytest.approx((30, 40), abs=7)
+    assert dispatch.recovery < 0.25 and fitted.settings.timetable == truth.settings.timetable
+    variation = fitted.settings.variation_of("A")
+    assert (variation.hour_spread, variation.trip_spread) == pytest.approx((0.1, 0.1), abs=0.04)
+    demand = [r for r in fitted.demand if r.start_s == SIX + 3600 and "S0" < r.stop_id < "S6"]
+    assert np.mean([row.arrivals_per_h for row in demand]) == pytest.approx(45, rel=0.1)
+    assert np.mean([row.alighting_share for row in demand]) == pytest.approx(0.4, abs=0.05)
     for section, kmh in enumerate(KMH):
-        rows = [row for row in fitted.running_speeds if row.from_stop_id == f"S{section}"]
-        assert np.mean([row.speed_kmh for row in rows]) == pytest.approx(kmh, rel=0.12)
-    assert np.mean([row.spread for row in fitted.running_speeds]) == pytest.approx(0.12, abs=0.05)
-    figures = json.loads((result.folder / "calibration.json").read_text())
-    assert (
-        not figures["before"]["criteria"][0]["passed"] and figures["after"]["criteria"][0]["passed"]
-    )
+        own = [row.speed_kmh for row in fitted.running_speeds if row.from_stop_id == f"S{section}"]
+        assert np.mean(own) == pytest.approx(kmh, rel=0.1)
+    assert np.mean([row.spread for row in fitted.running_speeds]) == pytest.approx(0.12, abs=0.04)
+    assert not result.details["before"]["criteria"][0]["passed"]
+    assert [criterion["passed"] for criterion in result.criteria] == [True, True, True, None]
     assert salpbus.report(result.folder) == result.report
 
 
-def test_the_timetable_serves_where_nothing_was_observed_and_holds_with_cars(tmp_path):
-    departures_s = [SIX + 300 * number for number in range(10)]
-    scenario = tiny.corridor(
-        signals_m=[400], departures_s=departures_s, timetable_kmh=14, cars_per_h=(200, 100)
+def test_like_trips_give_the_same_speeds_when_their_times_differ_by_a_hair(tmp_path, blanks):
+    """They all meet the signal at one moment of its cycle, so their time is a step of the speed."""
+    scenario, speeds_kmh = made_up.line(3, 6, 300, signals_m=[750]), []
+    for hair_s in (0, 0.014):
+        traces = [made_up.trace(scenario, n, [100, 150 + hair_s * n, 100]) for n in range(6)]
+        samples = gather(scenario, made_up.observed(traces))
+        fit = loop.Calibration(scenario, samples, tmp_path, lambda status: None).fit(samples, "")
+        speeds_kmh.append([row.speed_kmh for row in fit.scenario.running_speeds])
+    assert speeds_kmh[0] == pytest.approx(speeds_kmh[1], rel=0.02)
+
+
+def test_both_directions_on_a_map_are_fitted_and_hold_with_cars_and_meso(tmp_path, few_runs):
+    road, stops_m = [(0, 0), (1200, 0)], (0, 300, 600, 900, 1200)
+    lines = {"E": road, "W": road[::-1]}
+    lines = {key: (way, {f"{key}{at_m}": at_m for at_m in stops_m}) for key, way in lines.items()}
+    feed = tiny.network(lines, departures_s=[SIX + 170 * number for number in range(10)])
+    write_scenario(feed, tmp_path / "feed")
+    guess = salpbus.import_gtfs(
+        tmp_path / "feed",
+        routes=["E", "W"],
+        osm=write_map(tmp_path / "map.osm"),
+        out=tmp_path / "guess",
+    ).folder
+    random, rows = np.random.default_rng(1), ["trip_id,stop_id,departure_time"]
+    for trip in feed.trips:
+        steps_s = random.normal({"E": 80, "W": 110}[trip.pattern.line_id], 8, 4)
+        times_s = trip.departures_s[0] + np.append(0, steps_s).cumsum()
+        rows += map(
+            f"{trip.id},{{}},{{}}".format, trip.pattern.stop_ids, map(format_clock, times_s)
+        )
+    (tmp_path / "seen.csv").write_text("\n".join(rows))
+    result = salpbus.calibrate(
+        guess, observed=tmp_path / "seen.csv", car_minutes=10, out=tmp_path / "out"
     )
+    assert result.criteria[0]["passed"] and result.details["with_cars"]["criteria"][1]["passed"]
+    assert [each.get("unseen_only") for each in result.criteria[1:3]] == [False, False]
+    assert "not blind" in result.report.read_text(encoding="utf-8")
+    assert read_scenario(result.folder).bus_lanes == read_scenario(guess).bus_lanes
+    for traffic in ("cars", "meso"):
+        run = salpbus.run(result.folder, controller="none", traffic=traffic, out=tmp_path / traffic)
+        traces = read_observations(run.folder / "stop_visits.csv", feed).traces
+        trips_s = [[np.ptp(t.departures_s) for t in traces if t.line.id == key] for key in lines]
+        assert np.mean(trips_s, axis=1) == pytest.approx([320, 440], rel=0.1)
+
+
+def test_the_timetable_serves_where_nothing_was_observed(tmp_path, few_runs):
+    departures_s = [SIX + 300 * number for number in range(10)]
+    scenario = tiny.corridor(signals_m=[400], departures_s=departures_s, timetable_kmh=14)
     write_scenario(scenario, tmp_path / "guess")
-    result = salpbus.calibrate(tmp_path / "guess", car_minutes=30, out=tmp_path / "fitted")
+    result = salpbus.calibrate(tmp_path / "guess", out=tmp_path / "fitted")
     assert "timetable does not show" in result.fitted["spread"]
-    assert result.details["with_cars"]["criteria"][0]["cases"] > 0
-    assert salpbus.load(result.folder) == result and "pass" in result._repr_html_()
+    assert salpbus.load(result.folder) == result and "3 of 3 (100%)" in result._repr_html_()
     assert len(result.figures()["Travel time along the line, A"].data) == 3
     metrics = salpbus.run(result.folder, controller="none", out=tmp_path / "run").metrics
     assert metrics["bus_trip_s"] == pytest.approx(1600 * 3.6 / 14, rel=0.1)
@@ -115,7 +173,7 @@ def test_gtfs_ride_counts_are_read_and_impossible_ones_counted(tmp_path):
     assert sum(found.dropped.values()) == 3
 
 
-def test_counts_without_times_fit_the_demand_and_keep_the_rest(tmp_path):
+def test_counts_without_times_fit_the_demand_and_keep_the_rest(tmp_path, few_runs):
     departures_s = [SIX + 600 * number for number in range(12)]
     write_scenario(tiny.corridor(departures_s=departures_s, arrivals_per_h=5), tmp_path / "guess")
     counts = {"S0": "10,0", "S1": "5,5", "S2": "0,10"}
@@ -134,11 +192,8 @@ def test_counts_without_times_fit_the_demand_and_keep_the_rest(tmp_path):
     }
     assert rates == {("S0", 60, 0), ("S1", 30, 0.5), ("S2", 0, 1)}
     assert not fitted.running_speeds and result.fitted["running times"].startswith("kept")
-    assert [criterion["passed"] for criterion in result.criteria] == [None, None, None, True]
-
-
-def test_a_loop_is_aligned_in_order():
-    assert align(tuple("bxca"), tuple("abca")) == [(0, 1), (2, 2), (3, 3)]
+    assert [criterion["passed"] for criterion in result.criteria] == [None] * 4
+    assert result.criteria[-1]["share"] == 1
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from salpbus import terminal
 from salpbus.calibration.direct_fits import fit_directly
 from salpbus.calibration.records.reader import read_observations
 from salpbus.calibration.sample import allowing_blanks
-from salpbus.calibration.split import split
+from salpbus.calibration.split import gather
 from salpbus.calibration.traces import BY_STOP
 from scenarios.catalog import BUILTIN_FOLDER
 from scenarios.clock import parse_clock
@@ -56,7 +56,7 @@ def assert_same_trips(found, plain, count, within=0.0):
 def fitted(name):
     scenario = scenario_of(name.split("/")[0])
     with allowing_blanks():
-        return fit_directly(scenario, split(scenario, read(name))[0], {})
+        return fit_directly(scenario, gather(scenario, read(name)), {})
 
 
 @pytest.mark.parametrize(
@@ -137,8 +137,10 @@ def test_a_missing_second_door_leaves_the_demand():
 
 
 def test_performed_ids_that_look_scheduled_leave_the_dispatch():
-    settings = fitted("tides-performed-id/ids_1.csv").settings
-    assert 58 in {each.spread_s for each in settings.line_dispatch.values()}
+    plain = read("tides-performed-id/ids_p1.csv").traces
+    late_s = [trace.arrivals_s[0] - trace.scheduled.departures_s[0] for trace in plain]
+    [dispatch] = fitted("tides-performed-id/ids_1.csv").settings.line_dispatch.values()
+    assert dispatch.spread_s == round(np.std(late_s, ddof=1)) == 55
 
 
 def test_the_departures_of_a_frequency_trip_are_told_apart():

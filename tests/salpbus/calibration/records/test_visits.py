@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from salpbus.calibration.sample import ADDED, allowing_blanks
-from salpbus.calibration.split import split
+from salpbus.calibration.split import gather
 from scenarios.clock import format_clock
 from tests import tiny
 from tests.tiny import SIX
@@ -123,7 +123,7 @@ def test_a_table_of_trips_beside_the_visits_says_what_each_trip_was(read, tmp_pa
     assert [trace.vehicle for trace in found.traces[:2]] == ["v0", "v9"]
     assert list(found.dropped.values()) == [4, 4, 4] and len(found.tables) == 2
     with allowing_blanks():
-        slots = np.concatenate([s.slots for half in split(line, found) for s in half.values()])
+        slots = np.concatenate([sample.slots for sample in gather(line, found).values()])
     assert (slots == ADDED).sum() == 2
 
 

@@ -1,0 +1,157 @@
+"""A quick stand-in for SUMO, which drives many days of one line at once.
+
+It has the scenario's own luck, dwell rule and holding. What it lacks, such as the single reds and
+the buses' getting in each other's way, it learns from SUMO's runs. It serves the search alone:
+every figure that is reported comes from SUMO.
+"""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from salpbus.calibration.holding import waits
+from salpbus.calibration.records.observations import Indices
+from salpbus.calibration.running_times import Grid, time_s
+from salpbus.calibration.sample import Frame
+from salpbus.calibration.simulator import LineRun
+from scenarios.demand import LONGEST_LEAD_S, USUAL_ALIGHTING_SHARE
+from scenarios.draws import generator
+from scenarios.geometry import Floats
+from scenarios.model import Scenario
+from scenarios.settings import Dispatch, Variation
+from sumo_net.service import luck
+from sumo_net.service.buses import Sections
+
+# SUMO's differences from the tables are taken to change this slowly over the day.
+DIFFERENCE_WIDTH_S = 7200.0
+
+
+class Days(NamedTuple):
+    """By day, trip and column. held_s is the part of a halt that is no dwell."""
+
+    arrivals_s: Floats
+    departures_s: Floats
+    held_s: Floats
+
+
+class Surrogate:
+    """Drives the trips of `slots`. Its luck is drawn once, so only the settings change its days.
+
+    `differences_s` is, by cell, how much longer SUMO takes than `tables_s` say.
+    """
+
+    def __init__(
+        self, grid: Grid, scenario: Scenario, tables_s: Floats, slots: Indices, days: int
+    ) -> None:
+        self._grid, self._settings, self._slots = grid, scenario.settings, slots
+        frame, self.tables_s = grid.frame, tables_s
+        self._patterns, self._due_s = frame.trip_patterns[slots], frame.timetable_s[slots]
+        self._first_s = np.nanmin(self._due_s, axis=1)
+        sections = Sections(scenario)
+        mixed_m = [np.append(0, sections.mixed_m(pattern)) for pattern in frame.line.patterns]
+        self._mixed_m = np.nan_to_num(frame.table(np.arange(len(mixed_m)), mixed_m))[self._patterns]
+        may_wait = waits(frame, scenario.settings.timetable)[slots]
+        self._until_s = np.where(may_wait, self._due_s, -math.inf)
+        self._rates_per_s, self._shares = _demand(frame, scenario, self._due_s)
+        random, shape = generator(0, "surrogate", frame.line.id), (days, *self._due_s.shape)
+        self._section, self._boarding, self._alighting = random.standard_normal((3, *shape))
+        self._trip, self._start = random.standard_normal((2, *shape[:2]))
+        self._terminus = np.array([luck.hours_luck(random, self._first_s) for _ in range(days)])
+        hours = np.array([luck.hours_luck(random, grid.middles_s) for _ in range(days)])
+        self._hour, self._picks = hours[:, grid.periods[slots]], random.random(shape[:2])
+        self._runs: list[tuple[Indices, Floats]] = []
+        self.differences_s, self._noise_s = np.zeros(grid.starts_s.shape), np.zeros(shape)
+
+    def learn(self, run: LineRun) -> Floats:
+        """Gives, by cell, how much longer the run took than was expected.
+
+        Each trip's own speeds are known, so its luck does not blur what SUMO adds to them.
+        """
+        grid, sample = self._grid, run.sample
+        driven_s = sample.arrivals_s - grid.frame.before(sample.departures_s, sample.patterns)
+        expected_s = time_s(grid.of(self.tables_s, sample.slots), run.paces)
+        self._runs.append((sample.slots, driven_s - expected_s))
+        unexpected_s = self._runs[-1][1] - grid.of(self.differences_s, sample.slots)
+        slots, differences_s = (np.concatenate(each) for each in zip(*self._runs, strict=True))
+        self.differences_s = grid.smoothed(differences_s, slots, DIFFERENCE_WIDTH_S)
+        self._noise_s[:] = grid.of(self.differences_s, self._slots)
+        # Whole trips are borrowed, since a bus that waits at one red meets the next differently.
+        noise_s = np.nan_to_num(differences_s - grid.of(self.differences_s, slots))
+        patterns = grid.frame.trip_patterns[slots]
+        for pattern in np.unique(patterns):
+            own_s, takers = noise_s[patterns == pattern], self._patterns == pattern
+            self._noise_s[:, takers] += own_s[(self._picks[:, takers] * len(own_s)).astype(int)]
+        return grid.smoothed(unexpected_s, sample.slots, DIFFERENCE_WIDTH_S)
+
+    def drive(
+        self, paces: Floats, spreads: Floats, variation: Variation, dispatch: Dispatch
+    ) -> Days:
+        """paces are the means, by cell."""
+        cells = paces, spreads, self.tables_s
+        paces, spreads, tables_s = (self._grid.of(each, self._slots) for each in cells)
+        delays_s = luck.start_delay_s(dispatch, self._start, self._terminus)
+        usual_mps = (1 + spreads**2) / paces
+        factors = luck.speed_factors(
+            spreads, variation, self._carried(variation), self._trip[..., None], self._hour
+        )
+        speeds_mps = luck.making_up_time(
+            usual_mps * factors, usual_mps, self._mixed_m, delays_s, dispatch.recovery
+        )
+        running_s = time_s(tables_s, 1 / speeds_mps) + self._noise_s
+        running_s *= self._grid.sections[self._slots] >= 0
+        return self._serve(self._first_s + dispatch.late_s + delays_s, running_s)
+
+    def _carried(self, variation: Variation) -> Floats:
+        share, carried = variation.section_correlation, np.array(self._section, dtype=float)
+        for column in range(1, carried.shape[-1]):
+            carried[..., column] *= math.sqrt(1 - share**2)
+            carried[..., column] += share * carried[..., column - 1]
+        return carried
+
+    def _serve(self, clock_s: Floats, running_s: Floats) -> Days:
+        """A bus takes those who came since the last one, so a late bus grows later."""
+        days, loads = Days(*np.full((3, *running_s.shape), math.nan)), np.zeros(clock_s.shape)
+        dwell, capacity = self._settings.dwell, self._settings.vehicle.capacity
+        for column, is_served in enumerate(np.isfinite(self._due_s).T):
+            calls = np.flatnonzero(is_served)
+            at = slice(None), calls, column
+            days.arrivals_s[at] = arrived_s = clock_s[:, calls] + running_s[at]
+            order = np.argsort(arrived_s, axis=1)
+            gaps_s = np.diff(np.take_along_axis(arrived_s, order, axis=1), axis=1)
+            first_s = gaps_s[:, :1].clip(max=LONGEST_LEAD_S) if len(calls) > 1 else 0 * arrived_s
+            since_s = np.empty(arrived_s.shape)
+            np.put_along_axis(since_s, order, np.hstack([first_s, gaps_s]), axis=1)
+            share, aboard = self._shares[calls, column], loads[:, calls]
+            off = _count(aboard * share, 1 - share, self._alighting[at]).clip(max=aboard)
+            on = _count(self._rates_per_s[calls, column] * since_s, 1.0, self._boarding[at])
+            on = on.clip(max=capacity - aboard + off)
+            loads[:, calls] = aboard - off + on
+            dwells_s = dwell.fixed_s + dwell.per_passenger_s * np.maximum(on, off)
+            ready_s = arrived_s + dwells_s.clip(1)
+            clock_s[:, calls] = np.maximum(ready_s, self._until_s[calls, column])
+            days.departures_s[at] = clock_s[:, calls]
+            days.held_s[at] = clock_s[:, calls] - ready_s
+        return days
+
+
+def _count(mean: Floats, dispersion: Floats | float, luck: Floats) -> Floats:
+    """Roughly a Poisson or a binomial count, but smooth in its mean."""
+    count: Floats = mean + np.clip(np.sqrt(mean * dispersion) * luck, -mean, mean)
+    return count
+
+
+def _demand(frame: Frame, scenario: Scenario, timetable_s: Floats) -> tuple[Floats, Floats]:
+    """For each of these calls: people who come a second, and the share that gets off."""
+    rows = defaultdict(list)
+    for row in scenario.demand:
+        rows[row.line_id, row.stop_id].append(row)
+    rates_per_s = np.zeros(timetable_s.shape)
+    shares = np.full(timetable_s.shape, USUAL_ALIGHTING_SHARE)
+    for column, (stop_id, due_s) in enumerate(zip(frame.stop_ids, timetable_s.T, strict=True)):
+        for row in rows[frame.line.id, stop_id]:
+            within = (row.start_s < due_s) & (due_s <= row.end_s)
+            rates_per_s[within, column] = row.arrivals_per_h / 3600
+            shares[within, column] = row.alighting_share
+    return rates_per_s, shares
