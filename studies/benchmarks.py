@@ -16,7 +16,7 @@ from salpbus import cli
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from salpbus.storage.files import read_summary
 from scenarios.clock import format_clock, parse_clock
-from studies import decisions, large_records, real_streets, search_benchmark
+from studies import blind_check, decisions, large_records, real_streets, search_benchmark
 from studies.large_feed import write_large_feed
 from studies.resource_use import measure, measure_program
 from sumo_net import install
@@ -169,6 +169,16 @@ def streets(data: Path, out: Path, only: str = "") -> None:
     """Imports against their timetables, lines on maps, and Beijing's streets. It can be resumed."""
     for finding in real_streets.findings(data, out, only):
         print(finding, flush=True)
+
+
+@app.command()
+def calibration(data: Path, routes: str = ",".join(blind_check.ROUTES)) -> None:
+    """Real lines, fitted to half, a third or a few buses of their trips and checked on the rest."""
+    if unknown := sorted(set(cli.split(routes)) - blind_check.ROUTES.keys()):
+        raise salpbus.InputError(f"No route {unknown[0]}. Choose from {list(blind_check.ROUTES)}.")
+    for name in cli.split(routes):
+        for finding in blind_check.check_route(data, name):
+            print(finding, flush=True)
 
 
 if __name__ == "__main__":
