@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from salpbus.batch.analysis import Analysis, Pair
-from salpbus.batch.limits import is_small, limits
+from salpbus.batch.limits import is_limited, limits
 from salpbus.batch.statistics import BETTER, SAME, WORSE, Comparison
 from salpbus.metrics.catalog import METRICS, percent
 from salpbus.options import BASELINE
@@ -34,7 +34,7 @@ def findings(analysis: Analysis) -> list[str]:
     for pair in sorted(analysis.pairs, key=lambda pair: analysis.batch.cases.index(pair.case)):
         sentences = answer(analysis, pair, with_intervals=True)
         paragraphs.append(" ".join(sentences) + advice(analysis, pair))
-        if is_small(analysis, pair) and (causes := limits(analysis, pair)):
+        if is_limited(analysis, pair) and (causes := limits(analysis, pair)):
             paragraphs.append(" ".join([f"What limits the gain of {pair.controller}:", *causes]))
     return [*paragraphs, *_ranking(analysis)]
 

@@ -6,6 +6,7 @@ from statistics import fmean
 
 from salpbus.batch.analysis import Analysis, Pair
 from salpbus.batch.junctions import FEW_PRIORITIES
+from salpbus.batch.places import Row
 from salpbus.batch.worth import hours_of
 from salpbus.options import BASELINE
 from scenarios.errors import listing
@@ -17,9 +18,17 @@ SMALL_GAINS = {"bus_trip_s": 0.03, "person_cost_h": 0.01}
 SOME_WAITING = 0.02
 LITTLE_AT_SIGNALS = 0.10
 FEW_BUS_LANES = 0.5
+# Signals that can give no priority matter once buses have this share of their delay at them.
+MUCH_REFUSED = 0.25
 
 
-def is_small(analysis: Analysis, pair: Pair) -> bool:
+def is_limited(analysis: Analysis, pair: Pair) -> bool:
+    """Whether the gain is small, or something that the city could change is holding it back."""
+    is_refused = (_refusing(analysis, pair)[1] or 0.0) >= MUCH_REFUSED
+    return _is_small(analysis, pair) or is_refused or any(_timetable(analysis, pair))
+
+
+def _is_small(analysis: Analysis, pair: Pair) -> bool:
     changes = analysis.changes(pair)
     keys = [key for key in SMALL_GAINS if key in changes]
     keys = keys if "wait_s" in changes else [key for key in keys if key != "person_cost_h"]
@@ -49,6 +58,12 @@ def _timetable(analysis: Analysis, pair: Pair) -> Iterator[str]:
             f"for {shares[1]:.0%} with control. An early bus gives back there what it has gained, "
             "until the timetable is tightened."
         )
+    elif share := analysis.facts[pair.case.scenario].network.get("held_at_end_share"):
+        yield (
+            f"The timetable holds {share:.0%} of the buses at their last stop, where the measured "
+            "trip ends. One that gets there sooner only waits longer, and goes on no earlier, "
+            "until the timetable is tightened."
+        )
 
 
 def _signals(analysis: Analysis, pair: Pair) -> Iterator[str]:
@@ -66,14 +81,21 @@ def _signals(analysis: Analysis, pair: Pair) -> Iterator[str]:
             )
 
 
+def _refusing(analysis: Analysis, pair: Pair) -> tuple[list[Row], float | None]:
+    """The signals that can give no priority, and their share of the buses' delay at signals."""
+    signals = analysis.places_of("by_signal", Pair(pair.case, BASELINE))
+    refusing = [row for row in signals if row.get("no_priority")]
+    total_h = sum(row["bus_delay_h"] for row in signals)
+    return refusing, sum(row["bus_delay_h"] for row in refusing) / total_h if total_h else None
+
+
 def _no_priority(analysis: Analysis, pair: Pair) -> Iterator[str]:
     signals = analysis.places_of("by_signal", Pair(pair.case, BASELINE))
-    if refusing := [row for row in signals if row.get("no_priority")]:
+    refusing, share = _refusing(analysis, pair)
+    if refusing:
         reasons = [
             reason for reason, _ in Counter(r["no_priority"] for r in refusing).most_common()
         ]
-        total_h = sum(row["bus_delay_h"] for row in signals)
-        share = sum(row["bus_delay_h"] for row in refusing) / total_h if total_h else None
         yield (
             f"No priority is possible at {len(refusing)} of {counted(len(signals), 'signal')} "
             f"({listing((row['name'] or row['signal_id'] for row in refusing), 6)})"

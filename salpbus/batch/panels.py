@@ -8,7 +8,7 @@ from salpbus.batch import figures
 from salpbus.batch.analysis import Analysis, Curve, Pair
 from salpbus.batch.findings import advice, answer
 from salpbus.batch.junctions import Ranking
-from salpbus.batch.limits import is_small, limits, trip_shares
+from salpbus.batch.limits import is_limited, limits, trip_shares
 from salpbus.batch.places import Row
 from salpbus.batch.statistics import SAME, Comparison, t_quantile
 from salpbus.batch.worth import ITEMS, Worth
@@ -60,7 +60,7 @@ class Panel:
     answer: list[str]
     advice: str
     cards: list[Comparison]
-    is_small: bool
+    is_limited: bool
     limits: list[str]
     trip_shares: dict[str, tuple[float, float]]
     worth: Worth | None
@@ -107,7 +107,7 @@ def _panel(results: Results, pair: Pair, drawings: Drawings) -> Panel:
         answer=answer(analysis, pair),
         advice=advice(analysis, pair),
         cards=[changes[key] for key in cards if key in changes],
-        is_small=is_small(analysis, pair),
+        is_limited=is_limited(analysis, pair),
         limits=limits(analysis, pair),
         trip_shares={key: both for key, both in shares.items() if both},
         worth=worth,

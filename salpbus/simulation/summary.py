@@ -3,7 +3,7 @@
 import math
 import platform
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from statistics import median
 from typing import Any
@@ -15,7 +15,7 @@ from salpbus.options import RunOptions
 from salpbus.simulation.caveats import assumptions, run_warnings
 from salpbus.simulation.sources import Source
 from sumo_net.inputs.description import describe
-from sumo_net.inventory import BusStop, Inventory, Point
+from sumo_net.inventory import BusStop, BusTrip, Inventory, Leg, Point
 from sumo_net.scope import Scope
 
 MAX_FAULTS_LISTED = 20
@@ -60,17 +60,31 @@ def summarise(
 
 
 def _network(inventory: Inventory) -> dict[str, float]:
-    """What the buses use. The share is of the lines' length, each taken on its longest route."""
+    """What the buses use.
+
+    The bus lanes' share is of the lines' length, each taken on its longest route. The other is of
+    the trips, whose last stop may have a time before which they cannot go on.
+    """
     longest = inventory.longest_trips()
-    legs = [leg for trip in longest.values() for leg in trip.route.legs]
-    reserved_m = sum(leg.length_m for leg in legs if leg.bus_lane_id)
+    legs = [each for trip in longest.values() for each in _legs_in_service(trip)]
+    reserved_m = sum(length_m for leg, length_m in legs if leg.bus_lane_id)
+    held_at_end = sum(trip.calls[-1].until_s is not None for trip in inventory.trips)
     stop_ids = {call.stop_id for trip in inventory.trips if trip.has_stops for call in trip.calls}
     return {
         "lines": len(longest),
         "stops": _count_places(inventory.stops[stop_id] for stop_id in sorted(stop_ids)),
         "signals": len(inventory.met_signal_ids()),
-        "bus_lane_share": round(reserved_m / (sum(leg.length_m for leg in legs) or 1.0), 4),
+        "bus_lane_share": round(reserved_m / (sum(length_m for _, length_m in legs) or 1.0), 4),
+        "held_at_end_share": round(held_at_end / max(len(inventory.trips), 1), 4),
     }
+
+
+def _legs_in_service(trip: BusTrip) -> Iterator[tuple[Leg, float]]:
+    """Each leg with its metres between the first stop and the last, where a trip is timed."""
+    stops_m = trip.route.stops_at_m
+    first_m, last_m = (stops_m[0], stops_m[-1]) if stops_m[1:] else (0.0, math.inf)
+    for leg in trip.route.legs:
+        yield leg, max(min(leg.start_m + leg.length_m, last_m) - max(leg.start_m, first_m), 0.0)
 
 
 def _count_places(stops: Iterable[BusStop]) -> int:

@@ -1,10 +1,12 @@
-"""Where the gain is small, the terminal and the page say why."""
+"""Where the gain is small or held back, the terminal and the page say why."""
 
 import json
 
+import pytest
+
 import salpbus
-from tests import audit
-from tests.own_files import BUS, riders, with_routes
+from tests import audit, tiny
+from tests.own_files import BUS, flow, riders, with_routes
 from tests.pages import page_of, shows, stored, words
 
 
@@ -49,3 +51,29 @@ def test_a_large_gain_needs_no_excuse_and_a_small_one_counts_the_cars_and_lanes(
     told = salpbus.load(folder).findings[1]
     assert "People in cars lose 2.0 h, against 2.5 h that passengers gain" in told
     assert "Only 20% of the lines' length" in told and " 0% of the passing buses" in told
+
+
+def test_a_large_gain_is_explained_where_the_timetable_or_the_signals_hold_it_back(tmp_path):
+    def told(name, change):
+        folder = stored(tmp_path / name, "2/batch")
+        for path in folder.glob("runs/*.json"):
+            run = json.loads(path.read_bytes())
+            change(run)
+            path.write_text(json.dumps(run))
+        return " ".join(salpbus.load(folder).findings)
+
+    held = told("held", lambda run: run["network"].update(held_at_end_share=0.5))
+    assert "limits the gain of foresight: The timetable holds 50% of the buses at their" in held
+    fixed = told("fixed", lambda run: [row.update(no_priority="x") for row in run["by_signal"]])
+    assert "What limits the gain of foresight" in fixed
+
+
+def test_a_run_notes_buses_held_at_their_last_stop_and_the_bus_lanes_between_stops(run, tmp_path):
+    stops = '<stop busStop="s1" duration="5"/><stop busStop="s3" duration="5" until="{}"/>'
+    routes = BUS + flow(stops.format(200), end=1) + flow(name="g", begin=5, end=6)
+    theirs = salpbus.run(with_routes(tmp_path, routes), controller="none", out=tmp_path / "r")
+    assert theirs.network["held_at_end_share"] == 0.5
+    # Half of the line. The road that leads up to the first stop is no part of it.
+    ours = run(tiny.corridor(stops_m=[0, 1000], bus_lanes_m=[(200, 700)])).network
+    assert ours["bus_lane_share"] == pytest.approx(0.5, abs=0.02)
+    assert ours["held_at_end_share"] == 0
