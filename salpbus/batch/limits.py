@@ -24,7 +24,9 @@ MUCH_REFUSED = 0.25
 
 def is_limited(analysis: Analysis, pair: Pair) -> bool:
     """Whether the gain is small, or something that the city could change is holding it back."""
-    is_refused = (_refusing(analysis, pair)[1] or 0.0) >= MUCH_REFUSED
+    signals = _uncontrolled_signals(analysis, pair)
+    refused_h = sum(row["bus_delay_h"] * _refused_share(row) for row in signals)
+    is_refused = refused_h > MUCH_REFUSED * sum(row["bus_delay_h"] for row in signals)
     return _is_small(analysis, pair) or is_refused or any(_timetable(analysis, pair))
 
 
@@ -37,7 +39,7 @@ def _is_small(analysis: Analysis, pair: Pair) -> bool:
 
 def limits(analysis: Analysis, pair: Pair) -> list[str]:
     """A sentence for each cause that applies."""
-    causes = _timetable, _signals, _no_priority, _unused, _bus_lanes, _cars
+    causes = _timetable, _signals, _no_priority, _no_room, _unused, _bus_lanes, _cars
     return [sentence for cause in causes for sentence in cause(analysis, pair)]
 
 
@@ -81,18 +83,22 @@ def _signals(analysis: Analysis, pair: Pair) -> Iterator[str]:
             )
 
 
-def _refusing(analysis: Analysis, pair: Pair) -> tuple[list[Row], float | None]:
-    """The signals that can give no priority, and their share of the buses' delay at signals."""
-    signals = analysis.places_of("by_signal", Pair(pair.case, BASELINE))
-    refusing = [row for row in signals if row.get("no_priority")]
-    total_h = sum(row["bus_delay_h"] for row in signals)
-    return refusing, sum(row["bus_delay_h"] for row in refusing) / total_h if total_h else None
+def _uncontrolled_signals(analysis: Analysis, pair: Pair) -> list[Row]:
+    return analysis.places_of("by_signal", Pair(pair.case, BASELINE))
+
+
+def _refused_share(signal: Row) -> float:
+    """Of the buses that pass a signal, those that it can give no priority."""
+    if signal.get("no_priority"):
+        return 1.0
+    return float(signal.get("passages_without_room", 0) / (signal["bus_passages"] or 1))
 
 
 def _no_priority(analysis: Analysis, pair: Pair) -> Iterator[str]:
-    signals = analysis.places_of("by_signal", Pair(pair.case, BASELINE))
-    refusing, share = _refusing(analysis, pair)
-    if refusing:
+    signals = _uncontrolled_signals(analysis, pair)
+    if refusing := [row for row in signals if row.get("no_priority")]:
+        total_h = sum(row["bus_delay_h"] for row in signals)
+        share = sum(row["bus_delay_h"] for row in refusing) / total_h if total_h else None
         reasons = [
             reason for reason, _ in Counter(r["no_priority"] for r in refusing).most_common()
         ]
@@ -104,9 +110,22 @@ def _no_priority(analysis: Analysis, pair: Pair) -> Iterator[str]:
         )
 
 
+def _no_room(analysis: Analysis, pair: Pair) -> Iterator[str]:
+    signals = [row for row in _uncontrolled_signals(analysis, pair) if not row.get("no_priority")]
+    if tight := [row for row in signals if _refused_share(row)]:
+        passages = sum(row["bus_passages"] for row in tight)
+        share = sum(row["passages_without_room"] for row in tight) / passages
+        yield (
+            f"At {counted(len(tight), 'signal')} with room for other greens "
+            f"({listing((row['name'] or row['signal_id'] for row in tight), 6)}), {share:.0%} of "
+            "the buses need a green that may neither last longer nor start earlier."
+        )
+
+
 def _unused(analysis: Analysis, pair: Pair) -> Iterator[str]:
-    signals = [row for row in analysis.places_of("by_signal", pair) if not row.get("no_priority")]
-    passages, used = (sum(r[key] for r in signals) for key in ("bus_passages", "priorities_used"))
+    signals = analysis.places_of("by_signal", pair)
+    passages = sum(row["bus_passages"] * (1 - _refused_share(row)) for row in signals)
+    used = sum(row["priorities_used"] for row in signals)
     if used < FEW_PRIORITIES * passages:
         yield f"Where priority is possible, {used / passages:.0%} of the passing buses used one."
 

@@ -1,6 +1,6 @@
 """What happened at each signal that the buses pass: to them, to the cars, and to its greens."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bridge.records import Ledger, Outcome, Passage
 from bridge.tracker import SIGNAL_REACH_M
 from salpbus.metrics.bus_trips import BusRun
-from salpbus.metrics.refusals import refusals
+from salpbus.metrics.refusals import has_room, refusals
 from salpbus.metrics.traffic import Delay
 from sumo_net.inventory import BusTrip, Inventory, Roads
 from sumo_net.outputs import VehicleTrip, read_exit_times
@@ -47,11 +47,16 @@ def signal_rows(
     trips = {trip.id: trip for trip in inventory.trips}
     buses: dict[str, Delay] = defaultdict(Delay)
     riders_s: dict[str, float] = defaultdict(float)
+    by_link: Counter[tuple[str, int]] = Counter()
     for passage in outcome.passages:
         if trip := trips.get(passage.bus_id):
             delay_s = _delay_s(trip, passage)
             buses[passage.signal_id].add(delay_s)
             riders_s[passage.signal_id] += passage.load * delay_s
+            by_link[passage.signal_id, passage.link] += 1
+    without_room: Counter[str] = Counter()
+    for (signal_id, link), count in by_link.items():
+        without_room[signal_id] += count * (not has_room(inventory, signal_id, link))
     rows: list[Row] = []
     reasons = refusals(inventory)
     for signal_id in arms:
@@ -70,7 +75,8 @@ def signal_rows(
             "car_delay_h": both.total_s / 3600 if cars else None,
         }
         row |= _account(outcome.ledgers.get(signal_id, Ledger()), priorities_s)
-        rows.append(row | {"no_priority": reasons.get(signal_id, "")})
+        row["no_priority"] = reasons.get(signal_id, "")
+        rows.append(row | {"passages_without_room": without_room[signal_id]})
     return rows
 
 

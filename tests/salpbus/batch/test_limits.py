@@ -67,6 +67,12 @@ def test_a_large_gain_is_explained_where_the_timetable_or_the_signals_hold_it_ba
     fixed = told("fixed", lambda run: [row.update(no_priority="x") for row in run["by_signal"]])
     assert "What limits the gain of foresight" in fixed
 
+    def tighten(run):
+        for row in run["by_signal"]:
+            row["passages_without_room"] = 0.75 * row["bus_passages"]
+
+    assert "75% of the buses need a green that may neither" in told("tight", tighten)
+
 
 def test_a_run_notes_buses_held_at_their_last_stop_and_the_bus_lanes_between_stops(run, tmp_path):
     stops = '<stop busStop="s1" duration="5"/><stop busStop="s3" duration="5" until="{}"/>'

@@ -139,7 +139,11 @@ def test_a_signal_beyond_the_last_stop_is_no_part_of_a_trip(tmp_path):
     [
         ("static", 'duration="40"', None),
         ("static", 'duration="10"', "leave no green room to move"),
-        ("static", 'duration="40" minDur="40"', "no two green phases"),
+        (
+            "static",
+            'duration="40" minDur="40"',
+            "move time between, as a green is fixed if its min",
+        ),
         ("delay_based", 'duration="40"', "keeps its own timing"),
     ],
 )
@@ -154,3 +158,18 @@ def test_a_signals_row_says_why_it_can_give_no_priority(tmp_path, kind, second, 
     [row] = run(config, hostile.Calls).table("by_signal")
     assert (row["priorities"] > 0) == (reason is None) == (row["no_priority"] is None)
     assert reason is None or reason in row["no_priority"]
+    assert row["passages_without_room"] == (row["bus_passages"] if reason else 0)
+
+
+def test_a_signal_may_have_room_for_other_greens_and_none_for_the_buses(tmp_path):
+    """The buses' green opens the cycle, so it cannot come early, and minDur fixes its length."""
+    signal = (
+        '<tlLogic id="B" type="static" programID="x">'
+        '<phase duration="30" minDur="30" state="rrGGgG"/><phase duration="3" state="rryyyy"/>'
+        '<phase duration="20" state="Grrrrr"/><phase duration="3" state="yrrrrr"/>'
+        '<phase duration="20" state="rGrrrr"/><phase duration="3" state="ryrrrr"/></tlLogic>'
+    )
+    config = with_routes(tmp_path, BUS + flow(end=700, period=97), additional=signal)
+    [row] = run(config, hostile.Calls).table("by_signal")
+    assert row["no_priority"] is None and row["priorities"] == 0
+    assert row["passages_without_room"] == row["bus_passages"] == 8
