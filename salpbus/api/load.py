@@ -21,7 +21,14 @@ _INDEX_FILES = ("demo.json", "batch.json", "calibration.json", "summary.json")
 
 
 def load(folder: str | Path) -> RunResult | DemoResult | BatchResult | CalibrationResult:
-    """What the run, demo, batch or calibration that wrote this folder returned. Writes nothing."""
+    """Open a finished result again, as the call that made it returned it. Nothing is written.
+
+    Parameters
+    ----------
+    folder
+        A folder that `run`, `compare`, `demo` or `calibrate` wrote, in this release or an
+        earlier one.
+    """
     folder = Path(folder).expanduser()
     index = _index_file(folder)
     if index == "batch.json":
@@ -38,7 +45,14 @@ def load(folder: str | Path) -> RunResult | DemoResult | BatchResult | Calibrati
 def report(folder: str | Path, *, valuation: Valuation | None = None) -> Path:
     """Write the report.html of a run, demo, batch or calibration again, and return its path.
 
-    A valuation changes what the hours of a demo or a batch are worth, and stays with the folder.
+    Nothing is simulated, so this is the quick way to try other values of time.
+
+    Parameters
+    ----------
+    folder
+        A folder that `run`, `compare`, `demo` or `calibrate` wrote.
+    valuation
+        New values for the hours of a demo or a batch. They stay with the folder.
     """
     folder = Path(folder).expanduser()
     index = _index_file(folder)

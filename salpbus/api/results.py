@@ -27,30 +27,37 @@ BatchTable = Literal["results", "means", "comparisons", "stop_deviations", "wort
 @dataclass(frozen=True)
 class _Reported:
     folder: Path
+    """The folder that holds all of it."""
 
     @property
     def report(self) -> Path:
-        """The HTML file, which opens offline."""
+        """The path of report.html, which opens offline in a browser."""
         return self.folder / "report.html"
 
 
 @dataclass(frozen=True)
 class RunResult(_Reported):
-    """A run folder. The dictionaries are the sections of its summary.json."""
+    """What `run` returns. The lists and dictionaries are sections of the folder's summary.json."""
 
     metrics: dict[str, float | None]
+    """Each metric by its key, such as "wait_s". One that does not apply is None."""
     warnings: list[str]
+    """Sentences on what went wrong, or may make the figures misleading."""
     assumptions: list[str]
+    """The inputs that were assumed and not observed, such as "signal timings"."""
     settings: dict[str, Any] = field(repr=False)
+    """The scenario's name and the options of the run."""
     network: dict[str, float] = field(repr=False)
+    """How many "lines", "stops" and "signals" the buses use, and their "bus_lane_share"."""
     timing: dict[str, float | None] = field(repr=False)
+    """Seconds of computing: "wall_s" for the run, and "decision_s_median" for a decision."""
 
     def table(self, name: Literal["stop_visits", "commands"] | PlaceTable) -> Table:
-        """The rows of one of the folder's CSV files."""
+        """The rows of one of the folder's CSV files, as dictionaries that pandas can take."""
         return notebook.read_rows(self.folder, name)
 
     def figures(self) -> "dict[str, Figure]":
-        """The report's figures by title, as plotly's."""
+        """The report's charts by title, as plotly figures."""
         from salpbus.reports.run_report import titled_figures
 
         return notebook.drawn(titled_figures([self.folder]))
@@ -61,20 +68,25 @@ class RunResult(_Reported):
 
 @dataclass(frozen=True)
 class BatchResult(_Reported):
-    """A batch folder. rows are those of results.csv, and findings open its report."""
+    """What `compare` returns."""
 
     findings: list[str]
+    """The answer in words, as the terminal prints it."""
     warnings: list[str]
+    """The runs' warnings, and those about the comparison, such as too few seeds."""
     failures: list[str]
+    """A sentence for each run that failed. The same call tries those again."""
     rows: Table = field(repr=False)
+    """The rows of results.csv: each run's scenario, controller, demand, seed and metrics."""
     assumptions: list[str] = field(default_factory=list)
+    """The inputs that were assumed and not observed."""
 
     def table(self, name: BatchTable | PlaceTable) -> Table:
-        """The rows of one of the folder's CSV files."""
+        """The rows of one of the folder's CSV files, as dictionaries that pandas can take."""
         return notebook.read_rows(self.folder, name)
 
     def figures(self) -> "dict[str, Figure]":
-        """The report's figures by title, as plotly's."""
+        """The report's charts by title, as plotly figures."""
         from salpbus.batch.report import titled_figures
 
         return notebook.drawn(titled_figures(self.folder))
@@ -85,17 +97,17 @@ class BatchResult(_Reported):
 
 @dataclass(frozen=True)
 class DemoResult(_Reported):
-    """The two runs of the demo's first seed, and the comparison over all its seeds.
-
-    A demo that an earlier release wrote has the two runs alone.
-    """
+    """What `demo` returns."""
 
     uncontrolled: RunResult
+    """The first seed's run with no control."""
     controlled: RunResult
+    """The same seed's run with TSSA."""
     comparison: BatchResult | None = None
+    """The comparison over all seeds. It is None for a demo that an earlier release wrote."""
 
     def figures(self) -> "dict[str, Figure]":
-        """The figures of the two runs by title, as plotly's."""
+        """The charts of the two runs by title, as plotly figures."""
         from salpbus.reports.run_report import titled_figures
 
         return notebook.drawn(titled_figures([self.uncontrolled.folder, self.controlled.folder]))
@@ -107,24 +119,34 @@ class DemoResult(_Reported):
 
 @dataclass(frozen=True)
 class ImportResult:
-    """A new scenario folder: what did not match, what was assumed, and what the map showed."""
+    """What `import_gtfs` returns."""
 
     folder: Path
+    """The new scenario folder, which `run`, `compare` and `calibrate` take."""
     lines: int
+    """How many lines it has. Each direction of a route is one."""
     stops: int
+    """How many stops it has, counting each GTFS stop_id."""
     trips: int
+    """How many trips run on its service day."""
     warnings: list[str]
+    """Sentences on what was left out or guessed, such as a stop that is not on the map."""
     assumptions: list[str] = field(default_factory=list)
+    """Sentences on what was filled in, each with the file in which to correct it."""
     found: list[str] = field(default_factory=list)
+    """Sentences on the signals and bus lanes that the map or the network showed."""
 
 
 @dataclass(frozen=True)
 class CalibrationResult(_Reported):
-    """A fitted scenario folder. details is all of its calibration.json."""
+    """What `calibrate` returns. Its folder is the fitted scenario."""
 
     criteria: list[dict[str, Any]]
+    """The checks of the fit against trips that it did not see, each with whether it "passed"."""
     fitted: dict[str, str]
+    """For each topic, such as the dwell, a note on what was fitted or kept."""
     details: dict[str, Any] = field(repr=False)
+    """All of the folder's calibration.json."""
 
     @property
     def warnings(self) -> list[str]:
@@ -132,7 +154,7 @@ class CalibrationResult(_Reported):
         return list(self.details["observations"].get("warnings", ()))
 
     def figures(self) -> "dict[str, Figure]":
-        """The report's figures by title, as plotly's."""
+        """The report's charts by title, as plotly figures."""
         from salpbus.calibration.report import line_figures
 
         return notebook.drawn(

@@ -56,7 +56,8 @@ def run(
     controller
         "none", a built-in controller, or your own: a class, an object or "module:Class".
     objective
-        What a search minimises: waiting, riding and car delay, or the paper's waiting alone.
+        What a planner minimises. "passenger" is waiting, riding and car delay together, and
+        "waiting" is the paper's waiting alone.
     levers
         What may be moved: any of "speed", "signals" and "holding", with commas or as a list.
         "both" is the first two, and "all" is all three.
@@ -70,16 +71,20 @@ def run(
     traffic
         "cars" simulates every car. "meso" drives them after the buses in SUMO's mesoscopic model,
         many times faster. "speeds" leaves their cost out.
-    interval, evaluations
-        Seconds between decisions, and the candidates that a search may try for each.
+    interval
+        Seconds between decisions.
+    evaluations
+        How many candidate plans a planner may try for each decision.
     compliance
-        The share of drivers who follow speed advice, from 0 to 1.
+        The share of drivers who follow speed advice and holds, from 0 to 1.
     position_noise
         The standard deviation, in metres, of the bus positions that the controller sees.
     latency
         Seconds from a snapshot until its plan reaches the buses and signals.
-    backend, gui
-        How SUMO is driven. sumo-gui always uses traci.
+    backend
+        How SUMO is driven: "libsumo" in this process, or "traci", which is slower, in another.
+    gui
+        Whether to watch the run in sumo-gui. That always uses "traci".
     out
         The run folder; by default a new one under runs/.
     progress
@@ -142,7 +147,18 @@ def build(
 ) -> Path:
     """Write a scenario's SUMO files, and return the run.sumocfg that plain `sumo -c` runs.
 
-    The parameters are those of `run`, but only the trips from begin to end are written.
+    Plain SUMO has no control, and uses its own dwell times and no running speeds.
+
+    Parameters
+    ----------
+    scenario, seed, demand
+        As for `run`.
+    out
+        The folder to write.
+    begin, end
+        Only the trips that depart between these times are written.
+    traffic
+        "cars" or "speeds", as for `run`. "meso" has no files for plain SUMO.
     """
     source = open_source(scenario)
     is_sumos = source.scenario is None
