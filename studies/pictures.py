@@ -1,5 +1,6 @@
 """Makes the pictures of the README and the manual, from the code as it stands."""
 
+import contextlib
 import io
 import tempfile
 from pathlib import Path
@@ -8,16 +9,24 @@ from unittest import mock
 
 import typer
 from PIL import Image, ImageOps
-from playwright.sync_api import Page
+from playwright.sync_api import FloatRect, Page
 
 import salpbus
 from bridge.gui.camera import VIEW
 from bridge.gui.window import Gui
 from salpbus import cli
 from studies.browser import blank_page
+from studies.manual import DOCS, copy_town, follow
 
-DOCS = Path(__file__).parents[1] / "docs"
+BORDER = "#d5dce4"
 FRAMES, FRAME_MS = 80, 90
+# Each of the tutorial's pictures: its batch, and the first and last part of the page that it shows.
+TUTORIAL = {
+    "answer": ("first", "h1", "article nav"),
+    "junctions": ("second", "#map-0 h2", "#junctions-0 .scroll"),
+    "time-space": ("second", "#time-space-0 h2", "#time-space-0"),
+    "worth": ("second", "#worth-0 h2", "#worth-0 .scroll"),
+}
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
@@ -28,7 +37,8 @@ def make(
         Path | None, typer.Option(metavar="DIR", help="A demo's folder; by default it is run.")
     ] = None,
 ) -> None:
-    """Write docs/report.png, docs/replay.gif and docs/gui.png."""
+    """Write docs/report.png, docs/replay.gif, docs/gui.png and the tutorial's pictures."""
+    write_tutorial(DOCS / "tutorial")
     write_gui(DOCS / "gui.png")
     with tempfile.TemporaryDirectory(prefix="salpbus-") as scratch:
         report = salpbus.report(demo) if demo else salpbus.demo(out=scratch, progress=True).report
@@ -40,6 +50,23 @@ def make(
             write_replay(page, DOCS / "replay.gif")
 
 
+def write_tutorial(folder: Path) -> None:
+    """Follow the tutorial as its reader would."""
+    with tempfile.TemporaryDirectory(prefix="salpbus-") as scratch, contextlib.chdir(scratch):
+        copy_town(Path())
+        for words in follow(DOCS / "tutorial.md"):
+            cli.app(words, standalone_mode=False)
+        with blank_page(width=1200) as page:
+            for name, (batch, *parts) in TUTORIAL.items():
+                page.goto(Path("runs", batch, "report.html").resolve().as_uri())
+                first, last = (page.locator(part).first.bounding_box() for part in parts)
+                assert first and last
+                top_px, end_px = first["y"] - 12, last["y"] + last["height"] + 8
+                clip: FloatRect = {"x": 0, "y": top_px, "width": 1200, "height": end_px - top_px}
+                shown = _picture(page.screenshot(full_page=True, clip=clip))
+                _save(ImageOps.expand(shown, 2, BORDER), folder / f"{name}.png")
+
+
 def write_overview(page: Page, path: Path) -> None:
     """The page in two columns: the answer and its worth, then the map and the junctions."""
     whole = _picture(page.screenshot(full_page=True))
@@ -48,10 +75,8 @@ def write_overview(page: Page, path: Path) -> None:
     overview = Image.new("RGB", (2 * whole.width, cut_px), "white")
     for column, top_px in enumerate((0, map_px - 40)):
         part = whole.crop((0, top_px, whole.width, top_px + cut_px))
-        overview.paste(
-            ImageOps.expand(ImageOps.crop(part, 2), 2, "#d5dce4"), (column * part.width, 0)
-        )
-    overview.quantize(dither=Image.Dither.NONE).save(path, optimize=True)
+        overview.paste(ImageOps.expand(ImageOps.crop(part, 2), 2, BORDER), (column * part.width, 0))
+    _save(overview, path)
 
 
 def write_replay(page: Page, path: Path) -> None:
@@ -90,7 +115,13 @@ def write_gui(path: Path) -> None:
         salpbus.run("beijing-f1", controller="unconditional", end="07:00", gui=True, out=scratch)
     if not taken:
         raise RuntimeError("No bus was seen to get priority.")
-    Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE).save(path, optimize=True)
+    _save(Image.open(path).convert("RGB"), path)
+
+
+def _save(picture: Image.Image, path: Path) -> None:
+    picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
 
 
 def _picture(png: bytes) -> Image.Image:

@@ -1,90 +1,24 @@
-"""The manual's examples run, on a tiny line in place of large ones, and what it names exists."""
+"""What the manual links to and names exists. test_examples.py runs its examples."""
 
 import re
-import shlex
-import shutil
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 import salpbus
 from salpbus.cli import app
 from salpbus.metrics.catalog import PLACE_KEYS
-from scenarios.folder import write_scenario
-from tests import interface, tiny
-from tests.tiny_map import write_map
+from tests import interface
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
-EXAMPLES = (
-    "README",
-    "getting-started",
-    "your-city",
-    "sumo-scenarios",
-    "calibration",
-    "batches",
-    "report",
-    "controllers",
-)
-SMALLER = {"compare": "--seeds 1 --jobs 1", "calibrate": "--car-minutes 0"}
 
 SOURCES = ("bridge", "optimizer", "salpbus", "scenarios", "studies", "sumo_net", "scripts", ".ci")
 # Named in the manual, but the reader's own or another program's.
 NOT_OURS = {"catch_up.py", "optimizer.py", "scenarios.py", "bridge.py", "sumo_net.py"}
 NOT_OURS |= {"Name", "NUMBA_CACHE_DIR"}
-
-
-def text_of(name):
-    return next(page for page in PAGES if page.stem == name).read_text(encoding="utf-8")
-
-
-@pytest.fixture(scope="module")
-def files(tmp_path_factory):
-    """What the examples take a reader to have."""
-    folder = tmp_path_factory.mktemp("reader")
-    stops = {"a": 0, "b": 400, "c": 800}
-    lines = {"12": ([(0, 0), (800, 0)], stops), "47": ([(0, 0), (800, 0)], stops)}
-    departures_s = [7 * 3600 + 100 * number for number in range(6)]
-    scenario = tiny.network(lines, signals=[(200, 0)], departures_s=departures_s, arrivals_per_h=60)
-    write_scenario(scenario, folder / "feed")
-    shutil.make_archive(folder / "feed", "zip", folder / "feed")
-    salpbus.run(folder / "feed", controller="none", out=folder / "seen")
-    shutil.copy(folder / "seen/stop_visits.csv", folder)
-    shutil.copytree(folder / "seen/sumo", folder, dirs_exist_ok=True)
-    (folder / "run.sumocfg").rename(folder / "their.sumocfg")
-    shutil.copy(folder / "network.net.xml", folder / "city.net.xml")
-    write_map(folder / "city.osm")
-    (folder / "catch_up.py").write_text(
-        re.findall(r"(?s)```python\n(.*?)```", text_of("controllers"))[0]
-    )
-    return folder
-
-
-@pytest.mark.parametrize("page", EXAMPLES)
-def test_the_commands_run(page, files, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(files, tmp_path / "home"))
-    commands = re.findall(r"(?m)^    salpbus (.*)", text_of(page).replace("\\\n", ""))
-    assert commands
-    for command in commands:
-        if "import-gtfs" in command or not Path("my-city").exists():
-            shutil.rmtree("my-city", ignore_errors=True)
-            if "import-gtfs" not in command:
-                shutil.copytree("feed", "my-city")
-        small = re.sub(r"beijing-f\d", "feed", command).replace(" --gui", "")
-        words = shlex.split(f"{small} {SMALLER.get(command.split()[0], '')}")
-        done = CliRunner().invoke(app, words, catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-
-
-def test_the_python_runs(files, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    [code] = re.findall(r"(?s)```python\n(.*?)```", text_of("getting-started"))
-    names = {}
-    exec(code.replace('"beijing-f1"', repr(str(files / "feed"))), names)
-    assert len(names["visits"]) == 36 and names["again"] == names["result"]
 
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
