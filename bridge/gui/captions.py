@@ -77,7 +77,7 @@ class Captions:
             return f"HELD for up to {max(bus.held_until_s - now_s, 0):.0f} s more{why}."
         if bus.halted_since_s is not None:
             return "At a stop."
-        if self._vehicle.getSpeed(bus.trip.id) == 0:
+        if self._director.is_standing:
             return "Waiting for the signal." if self._director.is_near_signal else "Standing."
         guidance = control.speeds.in_force.get(bus.trip.id)
         if guidance is None:
@@ -108,7 +108,9 @@ class Captions:
         )
         if unguided_s and not advised_s:
             return "that brings it to the signal on green"
-        return "it would only stand at the red" if unguided_s and guidance.is_slower else ""
+        if guidance.is_slower:
+            return "it would only stand at the red" if unguided_s else ""
+        return "it still comes on red, unless it gets priority" if advised_s else ""
 
     def _on_signal(self, now_s: float, ahead: Ahead, guard: SignalGuard | None) -> str:
         where = f"Signal {self.name_of(ahead.signal_id)}, in {ahead.away_m:.0f} m"

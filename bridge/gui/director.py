@@ -14,6 +14,8 @@ from bridge.tracker import LiveBus
 # A signal this near is in the picture, and the run slows down for it.
 NEAR_M = 260.0
 _MOVING_MPS = 2.0
+# A bus at a stop line still creeps.
+_STANDING_MPS = 0.1
 # The picture waits no longer than this for the first bus to come near a signal.
 _OPENING_S = 180.0
 # A repaid loan is told of for this long, and one that is not repaid is watched for this long.
@@ -59,6 +61,15 @@ class Director:
     @property
     def is_near_signal(self) -> bool:
         return self.ahead is not None and self.ahead.away_m <= NEAR_M
+
+    @property
+    def is_standing(self) -> bool:
+        return self.bus is not None and self._vehicle.getSpeed(self.bus.trip.id) < _STANDING_MPS
+
+    def is_eventful(self, now_s: float, control: Control | None) -> bool:
+        """Whether the run should be slow enough to read. A plain wait at a red need not be."""
+        guard = control.signals.get(self.ahead.signal_id) if control and self.ahead else None
+        return self.is_near_signal and (not self.is_standing or bool(guard and doing(guard, now_s)))
 
     def step(self, now_s: float, buses: Mapping[str, LiveBus], control: Control | None) -> None:
         guards = control.signals if control else {}

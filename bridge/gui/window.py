@@ -103,7 +103,7 @@ class Gui:
         was_winding, self._is_winding = self._is_winding, not (director.bus or director.loans)
         if not (was_winding and self._is_winding):
             # sumo-gui draws the last step meanwhile, and would show anything half changed.
-            self._keep_pace(PACE_NEAR if director.is_near_signal else PACE_FAR)
+            self._keep_pace(PACE_NEAR if director.is_eventful(now_s, control) else PACE_FAR)
             if director.bus is not before:
                 self._camera.cut()
                 for bus, ring in ((before, UNSEEN), (director.bus, RING)):

@@ -21,7 +21,7 @@ class Watcher:
     """Takes the window's place, and keeps each step's bus, its next signal and its captions."""
 
     def __init__(self, sumo, inventory):
-        self.director, self.steps = Director(sumo), []
+        self.director, self.steps, self.slow = Director(sumo), [], []
         self.captions = Captions(sumo, inventory, self.director)
 
     def show(self, now_s, buses, control):
@@ -29,6 +29,7 @@ class Watcher:
         director.step(now_s, buses, control)
         self.captions.note_gaps(now_s, buses)
         lines = self.captions.lines(now_s, control)
+        self.slow.append(director.is_eventful(now_s, control))
         self.steps.append((director.bus and director.bus.trip.id, director.ahead, lines))
         return True
 
@@ -102,6 +103,7 @@ def test_it_leaves_a_bus_that_gets_no_priority_for_one_that_does(watch):
         (47, 13.8, "SPED UP to 50 km/h, from 40: that brings it to the signal on green"),
         (75, 7, "SLOWED to 25 km/h, from 40: it would only stand at the red"),
         (5, 13.8, "SPED UP to 50 km/h, from 40: that shortens the ride"),
+        (75, 13.8, "SPED UP to 50 km/h, from 40: it still comes on red"),
     ],
 )
 def test_advice_is_told_with_what_it_does(watch, depart_s, speed_mps, said):
@@ -127,6 +129,12 @@ def test_a_bus_that_closes_on_the_one_ahead_is_told_why_it_is_held_and_slowed(wa
     gap = r"it is only ([\d.]+) min behind the bus ahead, and should be 4.0"
     for doing in (r"HELD for up to \d+ s more", "SLOWED to 36 km/h, from 40"):
         assert 2.5 < float(watcher.first(f"{doing}: {gap}")[1][1]) < 3.8
+
+
+def test_the_run_is_slow_as_a_bus_nears_a_signal_but_not_while_it_only_waits(watch):
+    watcher, _ = watch(lambda _: Plan(), (SIX + 75,))
+    nearing, waiting = (watcher.first(said)[0] for said in ("s until green", "Waiting for the"))
+    assert watcher.slow[nearing] and not any(watcher.slow[waiting : waiting + 40])
 
 
 def test_without_control_it_says_so(watch):
