@@ -16,12 +16,13 @@ from salpbus import cli
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from salpbus.storage.files import read_summary
 from scenarios.clock import format_clock, parse_clock
-from studies import blind_check, decisions, large_records, real_streets, search_benchmark
+from studies import blind_check, decisions, large_records, real_streets, search_benchmark, tables
 from studies.large_feed import write_large_feed
 from studies.resource_use import measure, measure_program
 from sumo_net import install
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None)
+app.add_typer(tables.app)
 
 
 @app.command()
@@ -85,6 +86,32 @@ def cars(controller: str = DEFAULT_CONTROLLER) -> None:
         controlled, plain = measure(*run), beside.result()
     ratio = controlled.wall_s / plain.wall_s
     print(f"sumo: {plain}\n{controller}: {controlled}\n{ratio:.2f} times as long")
+
+
+@app.command()
+def meso(scenarios: str = "beijing-f1,beijing-f2,beijing-f4") -> None:
+    """Two controlled hours with --traffic meso against the same with every car, whole commands."""
+    for scenario in cli.split(scenarios):
+        run = "run", scenario, "--begin", "07:00", "--end", "09:00", "--traffic"
+        quick, full = measure(*run, "meso"), measure(*run, "cars")
+        ratio = full.processor_s / quick.processor_s
+        print(f"{scenario}: meso {quick}; cars {full}; {ratio:.1f} times the processor time")
+
+
+@app.command()
+def released(commit: str = "7c2d6cc") -> None:
+    """A controlled day of line 355 without cars: that commit's code and this, on its folder."""
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
+        root = Path(__file__).parent.parent
+        archive = subprocess.check_output(["git", "-C", root, "archive", commit])
+        subprocess.run(["tar", "-x", "-C", name], input=archive, check=True)
+        run = "run", f"{name}/scenarios/builtin/beijing-355", "--traffic", "speeds"
+        codes = Path(name), root
+        for code in codes:
+            measure(*run, "--begin", "08:00", "--end", "08:10", code=code)  # To compile.
+        old, new = pool.map(lambda code: measure(*run, code=code), codes)
+    ratio = old.processor_s / new.processor_s
+    print(f"{commit}: {old}\nnow: {new}\n{ratio:.2f} times as fast, by processor time")
 
 
 @app.command()

@@ -20,11 +20,12 @@ class Cost(NamedTuple):
         return f"{self.wall_s:.0f} s ({self.processor_s:.0f} s of processor), {self.peak_mb:.0f} MB"
 
 
-def measure(*arguments: str, out: Path | None = None) -> Cost:
-    """A salpbus command. Without `out`, what it writes is thrown away."""
+def measure(*arguments: str, out: Path | None = None, code: Path | None = None) -> Cost:
+    """A salpbus command, or that of the checkout `code`. Without `out`, nothing is kept."""
     with tempfile.TemporaryDirectory() as name:
         folder = str(out or Path(name, "out"))
-        return measure_program(sys.executable, "-P", "-m", "salpbus", *arguments, "--out", folder)
+        command = sys.executable, "-P", "-m", "salpbus", *arguments, "--out", folder
+        return measure_program(*(("env", f"PYTHONPATH={code}") if code else ()), *command)
 
 
 def measure_program(*command: str) -> Cost:

@@ -1,0 +1,123 @@
+"""What control gains: against the rules, on real streets, and with imperfect equipment."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import salpbus
+from salpbus.options import DEFAULT_CONTROLLER, RunOptions
+from studies.real_streets import ROUTES
+from studies.trials import Arm, Store, change, heading, hours_saved, interval, row
+
+MORNING = RunOptions(traffic="meso", begin_s=8 * 3600, end_s=11 * 3600)
+RULES = "unconditional", "conditional", "holding"
+CONFIGURATIONS = (
+    "bologna_acosta",
+    "resco_ingolstadt7",
+    "bologna_acosta_persontrips",
+    "berlin_doerpfeldstr",
+)
+MAPS = "monaco-map", "porto-alegre-map"
+VARIANTS: dict[str, dict[str, Any]] = {
+    "--levers all": {"levers": "all"},
+    "--levers speed": {"levers": "speed"},
+    "--levers signals": {"levers": "signals"},
+    "--compliance 0.5": {"compliance": 0.5},
+    "--position-noise 100": {"position_noise_m": 100.0},
+    "--latency 30": {"latency_s": 30.0},
+    "--interval 30": {"interval_s": 30.0},
+    "--interval 600": {"interval_s": 600.0},
+}
+
+
+def with_controllers(options: RunOptions, names: Sequence[str]) -> dict[str, RunOptions]:
+    return {name: replace(options, controller=name) for name in ("none", *names)}
+
+
+def against_rules(
+    store: Store, scenarios: Sequence[str], controllers: Sequence[str], options: RunOptions
+) -> Iterator[str]:
+    yield heading(
+        *("Scenario", "Controller", "Hours saved", "Fewer than the default", "Wait", "Ride"),
+        *("Bunching wait", "Car delay", "At the worst junction"),
+    )
+    for scenario in scenarios:
+        arms = store.arms(scenario, with_controllers(options, [DEFAULT_CONTROLLER, *controllers]))
+        none = arms.pop("none")
+        for name, arm in arms.items():
+            behind_h = hours_saved(arm, arms[DEFAULT_CONTROLLER])
+            yield row(
+                [
+                    *(scenario, f"`{name}`", interval(hours_saved(none, arm), digits=0, sign="")),
+                    interval(behind_h, digits=0, sign="") if behind_h.any() else "",
+                    *(change(none[m], arm[m]) for m in ("wait_s", "ride_s", "bunching_wait_s")),
+                    change(none["car_delay_s"], arm["car_delay_s"]),
+                    _worst_junction(none, arm),
+                ]
+            )
+
+
+def variants(
+    store: Store, scenario: str, labels: Sequence[str], options: RunOptions
+) -> Iterator[str]:
+    """The default with one option changed, or with an ablation's name in its place."""
+    changed = {
+        label: replace(options, **VARIANTS.get(label, {"controller": label})) for label in labels
+    }
+    arms = store.arms(scenario, with_controllers(options, [DEFAULT_CONTROLLER]) | changed)
+    none = arms.pop("none")
+    yield heading("", "Hours saved", "Against the default", "Bunching wait", "Ride")
+    for label, arm in arms.items():
+        gain_h = hours_saved(arms[DEFAULT_CONTROLLER], arm)
+        yield row(
+            [
+                *(f"`{label}`", interval(hours_saved(none, arm), digits=0, sign="")),
+                interval(gain_h, digits=0) if gain_h.any() else "",
+                *(change(none[m], arm[m]) for m in ("bunching_wait_s", "ride_s")),
+            ]
+        )
+
+
+def cities(
+    store: Store, data: Path, names: Sequence[str], controllers: Sequence[str]
+) -> Iterator[str]:
+    """With every car: a configuration from its start to its end, and a map's busy hour."""
+    yield heading(
+        "City", "Controller", "Bus trip, no control", "Bus trip", "Car delay", "Everybody's time"
+    )
+    for name in names:
+        scenario, options = _city(store.folder, data, name)
+        arms = store.arms(scenario, with_controllers(options, controllers))
+        none = arms.pop("none")
+        for controller, arm in arms.items():
+            changes = (
+                change(none[m], arm[m]) for m in ("bus_trip_s", "car_delay_s", "person_cost_h")
+            )
+            yield row([name, f"`{controller}`", f"{none['bus_trip_s'].mean():,.0f} s", *changes])
+
+
+def _city(out: Path, data: Path, name: str) -> tuple[str, RunOptions]:
+    folder = out / name
+    if name in CONFIGURATIONS:
+        if not folder.exists():
+            shutil.copytree(data / "outside/sumo" / name, folder)
+        return str(folder / "run.sumocfg"), RunOptions()
+    route = ROUTES[name]
+    if not folder.exists():
+        feed, extract = data / "outside/gtfs" / route.feed, data / "outside/osm" / route.extract
+        salpbus.import_gtfs(feed, routes=[route.name], date=route.date, osm=extract, out=folder)
+        # A bus that waits for its timetable cannot show a shorter trip.
+        settings = folder / "scenario.toml"
+        text = settings.read_text(encoding="utf-8")
+        free = text.replace("hold_at_timepoints = true", "hold_at_timepoints = false")
+        settings.write_text(free, encoding="utf-8")
+    return str(folder), RunOptions(begin_s=route.hour * 3600, end_s=(route.hour + 1) * 3600)
+
+
+def _worst_junction(none: Arm, arm: Arm) -> str:
+    before, after = none.by_signal("car_delay_s"), arm.by_signal("car_delay_s")
+    rises = {key: after[key].mean() / s.mean() for key, s in before.items() if s.mean() > 0}
+    worst = max(rises, key=rises.__getitem__, default=None)
+    return change(before[worst], after[worst]) if worst else ""

@@ -1,0 +1,81 @@
+"""The commands of scripts/benchmark that print the tables of docs/results.md.
+
+Those with a folder OUT keep each run there, and go on where they were stopped.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import typer
+
+from salpbus import cli
+from salpbus.options import DEFAULT_CONTROLLER, seconds
+from studies import control, shortcuts
+from studies.trials import Store
+
+FIVE = "beijing-f1,beijing-f4,beijing-line1,beijing-355,beijing-changan"
+
+app = typer.Typer()
+
+
+def _show(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(line, flush=True)
+
+
+@app.command()
+def rules(
+    out: Path,
+    scenarios: str = FIVE,
+    controllers: str = ",".join(("tssa", *control.RULES)),
+    traffic: cli.Traffic = "meso",
+    end: str = "11:00",
+    seeds: int = 4,
+    jobs: int = 2,
+) -> None:
+    """The default against the rules that a city could run today, for departures from 08:00."""
+    options = replace(control.MORNING, traffic=traffic, end_s=seconds("end", end))
+    store = Store(out, seeds, jobs)
+    _show(control.against_rules(store, cli.split(scenarios), cli.split(controllers), options))
+
+
+@app.command()
+def variants(
+    out: Path,
+    scenario: str = "beijing-f1",
+    only: str = ",".join(control.VARIANTS),
+    traffic: cli.Traffic = "meso",
+    seeds: int = 4,
+    jobs: int = 2,
+) -> None:
+    """The default with other levers, imperfect drivers or sensors, or one of its ablations."""
+    options = replace(control.MORNING, traffic=traffic)
+    _show(control.variants(Store(out, seeds, jobs), scenario, cli.split(only), options))
+
+
+@app.command()
+def cities(
+    data: Path,
+    out: Path,
+    only: str = ",".join((*control.CONFIGURATIONS, *control.MAPS)),
+    controllers: str = DEFAULT_CONTROLLER,
+    seeds: int = 4,
+    jobs: int = 2,
+) -> None:
+    """Control on other people's models and on mapped streets, with every car."""
+    _show(control.cities(Store(out, seeds, jobs), data, cli.split(only), cli.split(controllers)))
+
+
+@app.command()
+def meso_error(out: Path, scenarios: str = "beijing-f1", seeds: int = 4, jobs: int = 2) -> None:
+    """What --traffic meso finds against every car, for departures from 08:00 to 09:00."""
+    _show(shortcuts.meso_error(Store(out, seeds, jobs), cli.split(scenarios)))
+
+
+@app.command()
+def window_error(
+    scenarios: str = "beijing-f1,beijing-f4,beijing-355", seeds: int = 4, jobs: int = 2
+) -> None:
+    """The hour from 08:00 run alone, against the same people in a whole day."""
+    _show(shortcuts.window_error(cli.split(scenarios), seeds, jobs))

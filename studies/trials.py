@@ -1,0 +1,109 @@
+"""Runs that the studies share. Each is kept in a file, so a study goes on where it was stopped."""
+
+import json
+import multiprocessing
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optimizer.problem import Floats
+from salpbus.batch.statistics import Estimate
+from salpbus.options import RunOptions
+from salpbus.simulation.runner import simulate_into
+from salpbus.simulation.sources import open_source
+from salpbus.storage.files import read_json
+
+
+class Trial(NamedTuple):
+    scenario: str
+    options: RunOptions
+
+    @property
+    def file_name(self) -> str:
+        """The scenario, and each option that is not the default."""
+        path, options = Path(self.scenario), self.options
+        values = ((field, getattr(options, field.name)) for field in fields(options))
+        changed = [f"{field.name}={value}" for field, value in values if value != field.default]
+        name = "-".join([path.parent.name if path.suffix else path.name, *changed])
+        return re.sub(r"[^\w=.-]", "_", name) + ".json"
+
+
+@dataclass(frozen=True)
+class Arm:
+    """One controller's runs of one scenario, seed by seed."""
+
+    runs: Sequence[dict[str, Any]]
+
+    def __getitem__(self, metric: str) -> Floats:
+        return np.array([run["metrics"][metric] for run in self.runs], dtype=float)
+
+    def by_signal(self, column: str) -> dict[str, Floats]:
+        tables = [{row["signal_id"]: row[column] for row in run["by_signal"]} for run in self.runs]
+        return {key: np.array([each[key] for each in tables], dtype=float) for key in tables[0]}
+
+
+@dataclass(frozen=True)
+class Store:
+    """Delete the folder to measure again: it does not know when the code has changed."""
+
+    folder: Path
+    seeds: int
+    jobs: int
+    first_seed: int = 1
+
+    def arms(self, scenario: str, options: dict[str, RunOptions]) -> dict[str, Arm]:
+        seeds = range(self.first_seed, self.first_seed + self.seeds)
+        trials = {
+            label: [Trial(scenario, replace(each, seed=seed)) for seed in seeds]
+            for label, each in options.items()
+        }
+        self.folder.mkdir(parents=True, exist_ok=True)
+        missing = [t for each in trials.values() for t in each if not self._path(t).exists()]
+        # A process can hold only one SUMO, and gives its memory back as it ends.
+        with multiprocessing.Pool(self.jobs, maxtasksperchild=1) as pool:
+            pool.map(self._run, missing, chunksize=1)
+        return {
+            label: Arm([read_json(self._path(trial)) for trial in each])
+            for label, each in trials.items()
+        }
+
+    def _path(self, trial: Trial) -> Path:
+        return self.folder / trial.file_name
+
+    def _run(self, trial: Trial) -> None:
+        with tempfile.TemporaryDirectory(dir=self.folder) as name:
+            run = simulate_into(open_source(trial.scenario), trial.options, Path(name))
+            kept = run.summary | run.measurement.tables | {"processor_s": sum(os.times()[:4])}
+            (whole := Path(name, "kept.json")).write_text(json.dumps(kept), encoding="utf-8")
+            whole.replace(self._path(trial))
+
+
+def interval(differences: Floats, unit: str = "", digits: int = 1, sign: str = "+") -> str:
+    """The mean over the seeds, and the half width of its 95% interval."""
+    estimate = Estimate.of(differences.tolist())
+    margin = "" if estimate.margin is None else f" ± {estimate.margin:.{digits}f}"
+    return f"{estimate.mean:{sign}.{digits}f}{margin}{unit}".replace("-", "−")
+
+
+def change(before: Floats, after: Floats) -> str:
+    is_known = np.isfinite(before + after).all() and before.mean() > 0
+    return interval(100 * (after - before) / before.mean(), "%") if is_known else ""
+
+
+def hours_saved(before: Arm, after: Arm) -> Floats:
+    return before["person_cost_h"] - after["person_cost_h"]
+
+
+def row(cells: Iterable[object]) -> str:
+    """One line of a Markdown table."""
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def heading(*names: str) -> str:
+    return f"{row(names)}\n{row(['---'] * len(names))}"
