@@ -15,6 +15,7 @@ import numpy as np
 from optimizer.problem import Floats
 from salpbus.batch.statistics import Estimate
 from salpbus.options import RunOptions
+from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.runner import simulate_into
 from salpbus.simulation.sources import open_source
 from salpbus.storage.files import read_json
@@ -65,6 +66,9 @@ class Store:
         }
         self.folder.mkdir(parents=True, exist_ok=True)
         missing = [t for each in trials.values() for t in each if not self._path(t).exists()]
+        # Loaded once here, and not by each of the processes that start as a copy of this.
+        for each in options.values():
+            load_controller(each)
         # A process can hold only one SUMO, and gives its memory back as it ends.
         with multiprocessing.Pool(self.jobs, maxtasksperchild=1) as pool:
             pool.map(self._run, missing, chunksize=1)
