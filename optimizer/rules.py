@@ -30,7 +30,7 @@ class Unconditional:
     """Top speed and priority for every bus."""
 
     extension_s: float = 30.0
-    early_s: float = 5.0
+    early_s: float = 2.0
 
     def decide(self, snapshot: Snapshot) -> Plan:
         delays_s = headway_delays_s(snapshot)
@@ -47,19 +47,19 @@ class Unconditional:
 
 @dataclass(frozen=True)
 class Conditional:
-    """The same, but a bus that closes on the one ahead is slowed and gets no priority.
+    """The same, but a bus that closes on the one ahead is slowed, and then gets no priority.
 
     Its gap ahead is set against the mean of that and the gap behind.
     """
 
     extension_s: float = 30.0
-    early_s: float = 5.0
+    early_s: float = 0.0
     # The share by which its gap may be short before it loses priority, and before it is slowed.
-    no_priority_below: float = 0.05
+    no_priority_below: float = 0.3
     slowed_below: float = 0.15
     # A bus whose gap is too long by this share gets more early green.
     urgent_above: float = 0.15
-    urgent_early_s: float = 15.0
+    urgent_early_s: float = 5.0
 
     def decide(self, snapshot: Snapshot) -> Plan:
         headways_s = _usual_headways_s(snapshot)
@@ -85,8 +85,8 @@ class Holding:
     As in Stockholm, it never waits for more than a share of the headway after the bus ahead.
     """
 
-    most_of_headway: float = 0.8
-    longest_s: float = 60.0
+    most_of_headway: float = 1.0
+    longest_s: float = 90.0
 
     def decide(self, snapshot: Snapshot) -> Plan:
         holds, headways_s = [], _usual_headways_s(snapshot)

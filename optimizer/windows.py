@@ -6,6 +6,8 @@ from optimizer.snapshot import Green, Signal, SignalAhead, Snapshot, Window
 
 # Beyond the genes' reach, later plans are taken to spare a bus this share of a signal's wait.
 LATER_SAVING = 0.3
+# In SUMO an early green costs the cars far more than the queues at that one junction explain.
+EARLY_MARKUP = 3.0
 
 
 class WindowTable:
@@ -29,7 +31,7 @@ class WindowTable:
             Green(g.duration_s, 0.0, g.cars_per_s, g.flow_ratio, g.left_over) for g in signal.greens
         )
         usual = greens, signal.cycle_s, signal.leeway[-1]
-        prices = moving_price(*usual, closes, 1), moving_price(*usual, opens, -1)
+        prices = moving_price(*usual, closes, 1), EARLY_MARKUP * moving_price(*usual, opens, -1)
         self.rows.append(
             (signal.cycle_start_s, signal.cycle_s, window.opens_s, window.closes_s, *prices)
         )
