@@ -16,6 +16,8 @@ from salpbus.batch.places import Row
 MAX_BEST = 5
 # For each bus that passes.
 FEW_PRIORITIES = 0.15
+# What one priority may well save: a long red.
+PRIORITY_WORTH_S = 75.0
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,19 @@ class Ranking:
     @property
     def unearned(self) -> list[Row]:
         """Those that gain with too few priorities used to owe it to their own equipment."""
-        return [
-            r for r in self.gainers if r["priorities_used"] < FEW_PRIORITIES * r["bus_passages"]
-        ]
+        return [row for row in self.gainers if _is_unearned(row)]
 
     @property
     def best(self) -> list[Row]:
         """The best few: a quarter of the junctions, as far as those gain."""
         return self.gainers[: min(math.ceil(len(self.rows) / 4), MAX_BEST)]
+
+
+def _is_unearned(row: Row) -> bool:
+    """A few priorities can be the whole gain. These cannot explain half of it."""
+    used, passages = row["priorities_used"], row["bus_passages"]
+    saved_s = max(row["bus_gain_s"] or 0.0, 0.0) * passages
+    return bool(used < FEW_PRIORITIES * passages and used * PRIORITY_WORTH_S <= saved_s / 2)
 
 
 def ranking_of(

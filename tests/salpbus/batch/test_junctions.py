@@ -9,7 +9,7 @@ from salpbus.batch.plan import Batch, Case, Run
 PAIR = Pair(Case("line", 1.0), "tssa")
 
 
-def ranked(gains_h, *, has_passengers=True, car_loss_h=0.0):
+def ranked(gains_h, *, has_passengers=True, car_loss_h=0.0, used=10):
     """gains_h has the passengers' gain at each signal, seed by seed."""
     analysis = Analysis(
         Batch({"line": ""}, {"none": "", "tssa": ""}, [PAIR.case], 0, 2, {}, {}, {})
@@ -25,7 +25,7 @@ def ranked(gains_h, *, has_passengers=True, car_loss_h=0.0):
                     "passenger_delay_h": 50 - is_on * gain_h if has_passengers else None,
                     "car_delay_h": 20 + is_on * car_loss_h,
                     "priorities": is_on * 10,
-                    "priorities_used": is_on * 10 * (signal_id == "a"),
+                    "priorities_used": is_on * used * (signal_id == "a"),
                 }
                 for signal_id, gain_h in zip(gains_h, gains, strict=True)
             ]
@@ -46,6 +46,12 @@ def test_the_net_gain_charges_each_car_with_its_people():
     assert ranking.rows[0]["gain_h_low"] == pytest.approx(6 - 12.706, abs=1e-3)
     assert [row["name"] for row in ranking.best] == ["near the school"]
     assert [row["signal_id"] for row in ranking.unearned] == ["b"]
+
+
+def test_a_few_priorities_earn_a_gain_that_they_can_explain():
+    # 36 buses save 5 s each, or 180 s, which two priorities can give. They cannot give 720 s.
+    assert ranked({"a": (5, 5)}, used=2).unearned == []
+    assert len(ranked({"a": (20, 20)}, used=2).unearned) == 1
 
 
 def test_a_winner_by_luck_gains_nothing_on_the_seed_that_did_not_choose_it():
