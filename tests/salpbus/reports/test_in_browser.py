@@ -93,11 +93,11 @@ def check_replay(page, replay):
         marks = (pane.locator("[data-tip$='Trip A-2']") for pane in replay.locator(".map").all())
         return [mark.evaluate("bus => bus.transform.baseVal[0].matrix.e") for mark in marks]
 
-    earlier, later = buses_at(22_140), buses_at(22_200)
-    assert replay.locator(".clock").inner_text() == "06:10:00"
+    earlier, later = buses_at(22_080), buses_at(22_140)
+    assert replay.locator(".clock").inner_text() == "06:09:00"
     assert len(later) == 2 and all(a < b for a, b in zip(earlier, later, strict=True))
     replay.locator(".play").click()
-    page.wait_for_function("document.querySelector('.replay input').value > 22200")
+    page.wait_for_function("document.querySelector('.replay input').value > 22140")
     replay.locator("input").press("End")
     page.wait_for_function("document.querySelector('.play').textContent === 'Play'")
 
