@@ -70,7 +70,7 @@ Traffic = Annotated[
 Interval = Annotated[float, Option(metavar="S", help="Seconds between decisions.")]
 Evaluations = Annotated[int, Option(metavar="N", help="Candidates tried for each decision.")]
 Compliance = Annotated[
-    float, Option(metavar="SHARE", help="The share of drivers who follow speed advice, 0 to 1.")
+    float, Option(metavar="SHARE", help="The share of drivers who follow advice and holds.")
 ]
 PositionNoise = Annotated[
     float, Option(metavar="M", help="The standard deviation of reported bus positions, in metres.")
