@@ -70,8 +70,12 @@ def write_tutorial(folder: Path) -> None:
 def write_overview(page: Page, path: Path) -> None:
     """The page in two columns: the answer and its worth, then the map and the junctions."""
     whole = _picture(page.screenshot(full_page=True))
-    tops = "[...document.querySelectorAll('#map-0 h2, .worth fieldset')].map(e => e.offsetTop)"
-    cut_px, map_px = (round(top * whole.width / 1000) for top in page.evaluate(tops))
+    tops = (
+        page.locator(part).evaluate("part => part.offsetTop")
+        for part in (".worth fieldset", "#map-0 h2", "#by-line-0 h2")
+    )
+    cut_px, map_px, lines_px = (round(top * whole.width / 1000) for top in tops)
+    whole.paste("white", (0, lines_px - 10, whole.width, whole.height))
     overview = Image.new("RGB", (2 * whole.width, cut_px), "white")
     for column, top_px in enumerate((0, map_px - 40)):
         part = whole.crop((0, top_px, whole.width, top_px + cut_px))
@@ -86,6 +90,7 @@ def write_replay(page: Page, path: Path) -> None:
     first_s, last_s = (int(slider.get_attribute(end) or 0) for end in ("min", "max"))
     for frame in range(FRAMES):
         slider.fill(str(round(first_s + (last_s - first_s) * (0.25 + 0.5 * frame / FRAMES))))
+        slider.blur()
         frames.append(ImageOps.expand(_picture(replay.screenshot()), 10, "white"))
     # One palette for all lets each frame hold only what has changed.
     palette = frames[0].quantize(255, Image.Quantize.FASTOCTREE)
@@ -119,7 +124,7 @@ def write_gui(path: Path) -> None:
 
 
 def _save(picture: Image.Image, path: Path) -> None:
-    picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+    picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(
         path, optimize=True
     )
 
