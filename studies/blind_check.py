@@ -1,13 +1,12 @@
 """How well calibration holds on trips that it did not see, on real lines."""
 
+import os
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import psutil
 
 import salpbus
 from salpbus.calibration import checks
@@ -40,7 +39,7 @@ _WASHINGTON = Route(
     "2026-02-16",
     few_buses=3,
 )
-# The method was settled on the first two. The others were not run until then.
+# The method was settled on the first two. The others were not run until then, so they are blind.
 ROUTES = {
     "355": Route("beijing/line355/gtfs", "beijing/line355/stop_visits.csv", "2012-02-15", 0, 60),
     "C53": _WASHINGTON,
@@ -62,7 +61,7 @@ def check_route(data: Path, name: str) -> Iterator[str]:
             guess, observed=records, car_minutes=route.car_minutes, out=Path(scratch, "fitted")
         )
         wall_s, processor_s = time.perf_counter() - started_s, _processor_s() - processor_s
-        yield f"{name}: {wall_s:.0f} s, and {processor_s:.0f} s of the processor in its own process"
+        yield f"{name}: {wall_s:.0f} s, and {processor_s:.0f} s of processor time"
         yield from _halves(result.details)
         yield from (f"  {topic}: {note}" for topic, note in result.fitted.items())
         scenario = read_scenario(guess)
@@ -73,8 +72,9 @@ def check_route(data: Path, name: str) -> Iterator[str]:
 
 
 def _processor_s() -> float:
-    times = psutil.Process().cpu_times()
-    return float(times.user + times.system)
+    """With that of the child processes, of which one drives the cars."""
+    times = os.times()
+    return times.user + times.system + times.children_user + times.children_system
 
 
 def _halves(details: Json) -> Iterator[str]:
