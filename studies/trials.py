@@ -18,7 +18,6 @@ from salpbus.options import RunOptions
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.runner import simulate_into
 from salpbus.simulation.sources import open_source
-from salpbus.storage.files import read_json
 
 
 class Trial(NamedTuple):
@@ -73,7 +72,7 @@ class Store:
         with multiprocessing.Pool(self.jobs, maxtasksperchild=1) as pool:
             pool.map(self._run, missing, chunksize=1)
         return {
-            label: Arm([read_json(self._path(trial)) for trial in each])
+            label: Arm([json.loads(self._path(trial).read_bytes()) for trial in each])
             for label, each in trials.items()
         }
 
