@@ -11,7 +11,7 @@ from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from studies.real_streets import ROUTES
 from studies.trials import Arm, Store, change, heading, hours_saved, interval, row
 
-MORNING = RunOptions(traffic="meso", begin_s=8 * 3600, end_s=11 * 3600)
+MORNING = RunOptions(traffic="meso", begin_s=8 * 3600, end_s=11 * 3600.0)
 RULES = "unconditional", "conditional", "holding"
 CONFIGURATIONS = (
     "bologna_acosta",

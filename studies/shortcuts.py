@@ -16,7 +16,7 @@ from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.sources import open_source
 from studies.trials import Store, change, heading, interval, row
 
-HOUR = RunOptions(begin_s=8 * 3600, end_s=9 * 3600)
+HOUR = RunOptions(begin_s=8 * 3600, end_s=9 * 3600.0)
 CONTROLS = {
     "none": replace(HOUR, controller="none"),
     "foresight": HOUR,
