@@ -85,7 +85,8 @@ def cities(
 ) -> Iterator[str]:
     """With every car: a configuration from its start to its end, and a map's busy hour."""
     yield heading(
-        "City", "Controller", "Bus trip, no control", "Bus trip", "Car delay", "Everybody's time"
+        *("City", "Trip without control", "Of that, lost at signals"),
+        *("Controller", "Bus trip", "Car delay", "Everybody's time"),
     )
     for name in names:
         scenario, options = _city(store.folder, data, name)
@@ -95,7 +96,8 @@ def cities(
             changes = (
                 change(none[m], arm[m]) for m in ("bus_trip_s", "car_delay_s", "person_cost_h")
             )
-            yield row([name, f"`{controller}`", f"{none['bus_trip_s'].mean():,.0f} s", *changes])
+            usual = (f"{none[m].mean():,.0f} s" for m in ("bus_trip_s", "signal_delay_s"))
+            yield row([name, *usual, f"`{controller}`", *changes])
 
 
 def _city(out: Path, data: Path, name: str) -> tuple[str, RunOptions]:

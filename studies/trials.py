@@ -95,8 +95,11 @@ def interval(differences: Floats, unit: str = "", digits: int = 1, sign: str = "
 
 
 def change(before: Floats, after: Floats) -> str:
-    is_known = np.isfinite(before + after).all() and before.mean() > 0
-    return interval(100 * (after - before) / before.mean(), "%") if is_known else ""
+    """The change of the mean in percent, with the interval of a ratio of two means."""
+    if not (np.isfinite(before + after).all() and before.mean() > 0):
+        return ""
+    ratio = after.mean() / before.mean()
+    return interval(100 * (ratio - 1 + (after - ratio * before) / before.mean()), "%")
 
 
 def hours_saved(before: Arm, after: Arm) -> Floats:
