@@ -78,6 +78,7 @@ class Gui:
         self._camera = Camera(sumo)
         self._director = Director(sumo)
         self._captions = Captions(sumo, inventory, self._director)
+        self._stop_labels: dict[str, tuple[Point, str]] = {}
         self._sent: dict[tuple[str, str], object] = {}
         self._shown_at_s = time.monotonic()
         self._is_winding = self._is_interrupted = False
@@ -155,6 +156,10 @@ class Gui:
         xs, ys = (left - wide_m, right + wide_m), (bottom - top + bottom, bottom + tall_m)
         corners = [(xs[0], ys[0]), (xs[1], ys[0]), (xs[1], ys[1]), (xs[0], ys[1])]
         self.sumo.polygon.setShape("salpbus panel", corners)
+        # sumo-gui draws all text on top, so a stop's name would show through the panel.
+        for name, ((x, y), label) in self._stop_labels.items():
+            is_covered = xs[0] < x < xs[1] and ys[0] < y < ys[1]
+            self._send(self.sumo.poi.setType, name, "" if is_covered else label)
         blank = [""] * (_CAPTION_LINES - 1 - len(lines))
         for number, line in enumerate([*lines, *blank, LEGEND]):
             name = f"salpbus caption {number}"
@@ -187,7 +192,9 @@ class Gui:
         served = {call.stop_id for trip in inventory.trips for call in trip.calls}
         for stop in (inventory.stops[stop_id] for stop_id in sorted(served)):
             (x, y), label = stop.point, legible(stop.name or stop.id)
-            sumo.poi.add(f"salpbus stop {stop.id}", x, y - 20.0, _TEXT, label, 200)
+            name, at = f"salpbus stop {stop.id}", (x, y - 20.0)
+            sumo.poi.add(name, *at, _TEXT, label, 200)
+            self._stop_labels[name], self._sent["setType", name] = (at, label), label
         x, y = inventory.stops[inventory.trips[0].calls[0].stop_id].point
         sumo.polygon.add("salpbus panel", _circle((x, y), 1.0), (255,) * 4, True, layer=500)
         sumo.poi.add("salpbus light", x, y, _TEXT, "", 250)
