@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import tempfile
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,6 +21,8 @@ from studies.manual import DOCS, copy_town, follow
 
 BORDER = "#d5dce4"
 FRAMES, FRAME_MS = 80, 90
+# The signal is in sight, and spares the bus ten seconds or more.
+_TELLING = re.compile(r"in 1?\d\d m, gives PRIORITY: green, in place of \d\d")
 # Each of the tutorial's pictures: its batch, and the first and last part of the page that it shows.
 TUTORIAL = {
     "answer": ("first", "h1", "article nav"),
@@ -61,7 +64,7 @@ def write_tutorial(folder: Path) -> None:
                 page.goto(Path("runs", batch, "report.html").resolve().as_uri())
                 first, last = (page.locator(part).first.bounding_box() for part in parts)
                 assert first and last
-                top_px, end_px = first["y"] - 12, last["y"] + last["height"] + 8
+                top_px, end_px = first["y"] - 6, last["y"] + last["height"] + 8
                 clip: FloatRect = {"x": 0, "y": top_px, "width": 1200, "height": end_px - top_px}
                 shown = _picture(page.screenshot(full_page=True, clip=clip))
                 _save(ImageOps.expand(shown, 2, BORDER), folder / f"{name}.png")
@@ -107,7 +110,7 @@ def write_gui(path: Path) -> None:
         if taken:
             return False
         show(gui, now_s, *street)
-        if any("PRIORITY: green" in line for line in gui.lines):
+        if any(_TELLING.search(line) for line in gui.lines):
             # sumo-gui takes it after the next step.
             taken.append(now_s)
             gui.sumo.gui.screenshot(VIEW, str(path))
