@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import salpbus
-from salpbus.options import DEFAULT_CONTROLLER, RunOptions
+from salpbus.options import DEFAULT_CONTROLLER, RunOptions, Traffic
 from studies.real_streets import ROUTES
 from studies.trials import Arm, Store, change, heading, hours_saved, interval, row
 
@@ -81,16 +81,18 @@ def variants(
 
 
 def cities(
-    store: Store, data: Path, names: Sequence[str], controllers: Sequence[str]
+    store: Store, data: Path, names: Sequence[str], controllers: Sequence[str], traffic: Traffic
 ) -> Iterator[str]:
-    """With every car: a configuration from its start to its end, and a map's busy hour."""
+    """A configuration from its start to its end, and a map's busy hour."""
     yield heading(
         *("City", "Trip without control", "Of that, lost at signals"),
         *("Controller", "Bus trip", "Car delay", "Everybody's time"),
     )
     for name in names:
         scenario, options = _city(store.folder, data, name)
-        arms = store.arms(scenario, with_controllers(options, controllers))
+        arms = store.arms(
+            scenario, with_controllers(replace(options, traffic=traffic), controllers)
+        )
         none = arms.pop("none")
         for controller, arm in arms.items():
             changes = (

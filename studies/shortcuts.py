@@ -4,7 +4,6 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from salpbus.metrics.totals import measure
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.sources import open_source
-from studies.trials import Store, change, heading, interval, row
+from studies.trials import Store, Trial, change, heading, in_processes, interval, row
 
 HOUR = RunOptions(begin_s=8 * 3600, end_s=9 * 3600.0)
 CONTROLS = {
@@ -49,19 +48,18 @@ def window_error(scenarios: Sequence[str], seeds: int, jobs: int) -> Iterator[st
     yield heading("Scenario", "Controller", "Wait", "Ride", "Largest of a seed")
     for scenario, controller in product(scenarios, ("none", DEFAULT_CONTROLLER)):
         options = replace(HOUR, controller=controller, traffic="speeds")
-        trials = [(scenario, replace(options, seed=seed)) for seed in range(1, seeds + 1)]
-        with Pool(jobs, maxtasksperchild=1) as pool:
-            alone_s, in_day_s = np.array(pool.starmap(_alone_and_in_day, trials, 1)).transpose(
-                1, 2, 0
-            )
+        trials = [Trial(scenario, replace(options, seed=seed)) for seed in range(1, seeds + 1)]
+        alone_s, in_day_s = np.array(in_processes(_alone_and_in_day, trials, jobs)).transpose(
+            1, 2, 0
+        )
         largest = f"{np.abs(alone_s / in_day_s - 1).max():.1%}"
         yield row([scenario, f"`{controller}`", *map(change, in_day_s, alone_s), largest])
 
 
-def _alone_and_in_day(scenario: str, hour: RunOptions) -> list[list[float | None]]:
+def _alone_and_in_day(trial: Trial) -> list[list[float | None]]:
     """The wait and the ride of the hour's people, in each run."""
-    source, found, people = open_source(scenario), [], None
-    for options in hour, replace(hour, begin_s=None, end_s=None):
+    source, found, people = open_source(trial.scenario), [], None
+    for options in trial.options, replace(trial.options, begin_s=None, end_s=None):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name, "sumo")
             inventory, loop = source.prepare(folder, options)

@@ -60,11 +60,13 @@ def cities(
     out: Path,
     only: str = ",".join((*control.CONFIGURATIONS, *control.MAPS)),
     controllers: str = DEFAULT_CONTROLLER,
+    traffic: cli.Traffic = "cars",
     seeds: int = 4,
     jobs: int = 2,
 ) -> None:
-    """Control on other people's models and on mapped streets, with every car."""
-    _show(control.cities(Store(out, seeds, jobs), data, cli.split(only), cli.split(controllers)))
+    """Control on other people's models and on mapped streets."""
+    store = Store(out, seeds, jobs)
+    _show(control.cities(store, data, cli.split(only), cli.split(controllers), traffic))
 
 
 @app.command()

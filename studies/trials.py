@@ -4,11 +4,13 @@ import json
 import multiprocessing
 import os
 import re
+import signal
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from salpbus.options import RunOptions
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.runner import simulate_into
 from salpbus.simulation.sources import open_source
+
+T = TypeVar("T")
 
 
 class Trial(NamedTuple):
@@ -68,9 +72,7 @@ class Store:
         # Loaded once here, and not by each of the processes that start as a copy of this.
         for each in options.values():
             load_controller(each)
-        # A process can hold only one SUMO, and gives its memory back as it ends.
-        with multiprocessing.Pool(self.jobs, maxtasksperchild=1) as pool:
-            pool.map(self._run, missing, chunksize=1)
+        in_processes(self._run, missing, self.jobs)
         return {
             label: Arm([json.loads(self._path(trial).read_bytes()) for trial in each])
             for label, each in trials.items()
@@ -85,6 +87,14 @@ class Store:
             kept = run.summary | run.measurement.tables | {"processor_s": sum(os.times()[:4])}
             (whole := Path(name, "kept.json")).write_text(json.dumps(kept), encoding="utf-8")
             whole.replace(self._path(trial))
+
+
+def in_processes(work: Callable[[Trial], T], trials: Sequence[Trial], jobs: int) -> list[T]:
+    """Each in a new one, since a process can hold only one SUMO."""
+    # The pool ends its idle workers by a signal, which the command line takes for Ctrl-C.
+    end_quietly = partial(signal.signal, signal.SIGTERM, signal.SIG_DFL)
+    with multiprocessing.Pool(jobs, end_quietly, maxtasksperchild=1) as pool:
+        return pool.map(work, trials, chunksize=1)
 
 
 def interval(differences: Floats, unit: str = "", digits: int = 1, sign: str = "+") -> str:

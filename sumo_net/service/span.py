@@ -16,6 +16,9 @@ SPARE_S = 900
 # leave within this time. docs/results.md shows what they are worth.
 LEAD_TRIPS = 1
 LEAD_S = 1800.0
+# On a long line, buses that left far apart still meet. There the lead is this share of a trip.
+LONG_TRIP_S = 4200.0
+LONG_LEAD_SHARE = 0.75
 # Trips after the window run only until all that is measured has arrived. So many stand ready.
 FOLLOWING_TRIPS = 3
 FOLLOWING_S = 3600.0
@@ -40,7 +43,9 @@ def open_window(scenario: Scenario, measured: Sequence[Trip], day: Sequence[Trip
     before = [trip for trip in day if _leaves_s(trip) < first_s]
     after = [trip for trip in day if _leaves_s(trip) > last_s]
     lines = {trip.pattern.line_id for trip in measured}
-    near = [trip for trip in before if _leaves_s(trip) >= first_s - LEAD_S]
+    trip_s = max(_arrives_s(trip) - _leaves_s(trip) for trip in measured)
+    lead_s = LONG_LEAD_SHARE * trip_s if trip_s > LONG_TRIP_S else LEAD_S
+    near = [trip for trip in before if _leaves_s(trip) >= first_s - lead_s]
     done_s = service_span_s(scenario, measured)[1]
     following = [trip for trip in after if _leaves_s(trip) <= done_s + FOLLOWING_S]
     neighbours = [*_first(before[::-1], LEAD_TRIPS, lines), *_first(after, FOLLOWING_TRIPS, lines)]
