@@ -4,6 +4,7 @@ import pytest
 from lxml import etree
 
 import salpbus
+from sumo_net.service.span import open_window
 from tests import tiny
 from tests.tiny import SIX
 
@@ -84,3 +85,10 @@ def test_uncontrolled_trips_far_from_their_timetable_get_a_warning(run):
 def test_a_scenario_takes_no_warm_up(run):
     with pytest.raises(salpbus.InputError, match="warms up by itself"):
         run(day(), warm_up=600)
+
+
+@pytest.mark.parametrize(("timetable_kmh", "first"), [(25, "A-6"), (1.1, "A-3")])
+def test_a_longer_line_has_more_trips_before_its_window(timetable_kmh, first):
+    """Half an hour of them, or three quarters of a trip that takes 87 minutes."""
+    scenario = day(timetable_kmh=timetable_kmh)
+    assert open_window(scenario, scenario.trips[9:], scenario.trips).trips[0].id == first
