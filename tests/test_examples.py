@@ -48,6 +48,7 @@ def test_the_tutorial_leads_from_a_feed_and_a_map_to_a_report(home):
     first, second = salpbus.load("runs/first"), salpbus.load("runs/second")
     assert first.assumptions == ["signal timings", "passenger demand", "car volumes"]
     assert second.assumptions == ["passenger demand"]
+    assert "demand × 3" in second.report.read_text("utf-8")
     assert second.rows[0]["signal_delay_s"] > first.rows[0]["signal_delay_s"]
     assert len(second.table("junctions")) == 4 and "CHF" in second.report.read_text("utf-8")
 

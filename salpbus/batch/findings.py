@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from salpbus.batch.analysis import Analysis, Pair
 from salpbus.batch.limits import is_limited, limits
-from salpbus.batch.statistics import BETTER, SAME, WORSE, Comparison
+from salpbus.batch.statistics import BETTER, SAME, WORSE, Comparison, seeds_needed
 from salpbus.metrics.catalog import METRICS, percent
 from salpbus.options import BASELINE
 from salpbus.reports.text import NO_CARS
@@ -125,6 +125,8 @@ def _seeds_advice(undecided: Sequence[Comparison]) -> str:
         advice = f" About {max(within.values())} seeds would decide the change in {_and(within)}."
     if beyond := [subject for subject in counts if subject not in within]:
         advice += f" Any change in {_and(beyond)} is too small for {MAX_SEEDS_ADVISED} seeds."
+    if advice and min(c.difference.count for c in undecided) < seeds_needed(1):
+        advice += " From so few seeds, that is a rough guess."
     return advice
 
 

@@ -38,6 +38,11 @@ def assumed_tables(scenario: Scenario) -> list[str]:
     }
     timed = {program.signal_id for program in scenario.programs}
     tables["signal timings"] += ["assumed" for row in scenario.signals if row.id not in timed]
+    # On real streets the row for all junctions is scaled to each street, so it is no count.
+    if scenario.network_file and None in (
+        counted := {row.signal_id for row in scenario.car_volumes}
+    ):
+        tables["car volumes"] += ["assumed" for row in scenario.signals if row.id not in counted]
     return [
         topic if set(sources) == {"assumed"} else f"{topic} (in part)"
         for topic, sources in tables.items()

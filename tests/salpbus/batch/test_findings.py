@@ -50,7 +50,7 @@ def test_an_interval_clear_of_zero_decides_nothing_without_the_test():
     few = passengers([-10, -11, -12])
     assert few[0].difference.interval[1] < 0 and few[0].verdict == "≈"
     assert "3 seeds cannot tell that from chance" in told(*few) and "falls" not in told(*few)
-    assert "About 6 seeds would decide" in told(*few)
+    assert "About 6 seeds would decide" in told(*few) and "a rough guess" in told(*few)
 
 
 def test_a_change_too_small_to_show_is_not_told_as_zero():
