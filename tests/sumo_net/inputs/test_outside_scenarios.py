@@ -47,7 +47,11 @@ def copy_of(test_data, tmp_path):
 @pytest.mark.parametrize(
     ("name", "controller"),
     [
-        *((name, "tssa") for name in CASES if "resco" not in name),
+        ("bologna_acosta", "tssa"),
+        ("bologna_acosta_persontrips", "tssa"),
+        # Their timetables hold the buses, so a planner would ask for no priority.
+        ("berlin_doerpfeldstr", "unconditional"),
+        ("badhersfeld_pt", "unconditional"),
         ("bologna_acosta_persontrips", "foresight"),
     ],
 )
