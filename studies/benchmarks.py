@@ -5,6 +5,7 @@ import sys
 import tempfile
 import timeit
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,8 +15,10 @@ import typer
 import salpbus
 from salpbus import cli
 from salpbus.options import DEFAULT_CONTROLLER, RunOptions
+from salpbus.simulation.sources import open_source
 from salpbus.storage.files import read_summary
 from scenarios.clock import format_clock, parse_clock
+from scenarios.folder import write_scenario
 from studies import blind_check, decisions, large_records, real_streets, search_benchmark, tables
 from studies.large_feed import write_large_feed
 from studies.resource_use import measure, measure_program
@@ -96,6 +99,20 @@ def meso(scenarios: str = "beijing-f1,beijing-f2,beijing-f4") -> None:
         quick, full = measure(*run, "meso"), measure(*run, "cars")
         ratio = full.processor_s / quick.processor_s
         print(f"{scenario}: meso {quick}; cars {full}; {ratio:.1f} times the processor time")
+
+
+@app.command()
+def window(scenarios: str = "beijing-f1,beijing-f4,beijing-355") -> None:
+    """A controlled hour without cars, against a timetable that has no trips before or after it."""
+    options = "--traffic", "speeds", "--begin", "08:00", "--end", "09:00"
+    for name in cli.split(scenarios):
+        scenario = open_source(name).scenario
+        assert scenario
+        trips = tuple(t for t in scenario.trips if 8 * 3600 <= t.departures_s[0] <= 9 * 3600)
+        with tempfile.TemporaryDirectory() as scratch:
+            write_scenario(replace(scenario, trips=trips), folder := Path(scratch, "hour"))
+            bare, whole = (measure("run", each, *options) for each in (str(folder), name))
+        print(f"{name}: {whole.processor_s:.1f} s of processor against {bare.processor_s:.1f} s")
 
 
 @app.command()

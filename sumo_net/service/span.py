@@ -13,7 +13,7 @@ WARM_UP_S = 450
 SLOWEST_TRIP_MPS = 12 / 3.6
 SPARE_S = 900
 # A trip is shaped by those before it. These run too: at least so many of each line, and all that
-# leave within this time. docs/results.md shows what they are worth.
+# leave within this time. docs/results.md has their cost and the error that is left.
 LEAD_TRIPS = 1
 LEAD_S = 1800.0
 # On a long line, buses that left far apart still meet. There the lead is this share of a trip.
