@@ -15,10 +15,6 @@ Reason = Literal["priority", "compensation"]
 
 # A green opens this long before the bus comes, so that it need not brake.
 OPENING_MARGIN_S = 3.0
-# A bus this near the line at the end of its green goes through on the yellow.
-CLOSING_MARGIN_S = 0.0
-# No green gets back more than this in a cycle. Small changes cost the cars far less than large.
-REPAID_PER_CYCLE_S = 60.0
 _TINY_S = 1e-6
 # A bus may cross this long into the yellow.
 _CLEARING_S = 4.0
@@ -264,9 +260,7 @@ class FixedTimeGuard:
             )
             for row, due_s in zip(leeway, owed_s, strict=True)
         )
-        part = min(REPAID_PER_CYCLE_S / max(map(abs, owed_s)), 1.0)
-        wish_s = [0.0, *accumulate(part * due_s for due_s in owed_s)]
-        return room_of(toward).repaired(wish_s, self.cycle.quantum_s)
+        return room_of(toward).repaired([0.0, *accumulate(owed_s)], self.cycle.quantum_s)
 
     def _opens_s(self, window: Window) -> float:
         """One that runs over the cycle's start opens, in this cycle, for the next."""
@@ -295,7 +289,7 @@ class FixedTimeGuard:
         self, call: Approach, window: Window, since_s: float, room: Room
     ) -> tuple[int, float] | None:
         """The boundary to move for a bus, and the shift that it needs."""
-        late_s, closes = since_s - CLOSING_MARGIN_S - window.closes_s, window.closes_after
+        late_s, closes = since_s - window.closes_s, window.closes_after
         if 0 < late_s <= min(call.extension_s, room.highest[closes]):
             # Once ordered, it is not trimmed by the second while the bus is still coming.
             ordered_s = sum(self._ordered_s[:closes])
