@@ -20,6 +20,7 @@ from salpbus.options import RunOptions
 from salpbus.simulation.controllers import load_controller
 from salpbus.simulation.runner import simulate_into
 from salpbus.simulation.sources import open_source
+from salpbus.storage.files import replacing
 
 T = TypeVar("T")
 
@@ -85,8 +86,8 @@ class Store:
         with tempfile.TemporaryDirectory(dir=self.folder) as name:
             run = simulate_into(open_source(trial.scenario), trial.options, Path(name))
             kept = run.summary | run.measurement.tables | {"processor_s": sum(os.times()[:4])}
-            (whole := Path(name, "kept.json")).write_text(json.dumps(kept), encoding="utf-8")
-            whole.replace(self._path(trial))
+        with replacing(self._path(trial)) as draft:
+            draft.write_text(json.dumps(kept), encoding="utf-8")
 
 
 def in_processes(work: Callable[[Trial], T], trials: Sequence[Trial], jobs: int) -> list[T]:
